@@ -1,0 +1,1 @@
+"""The command line, but for the two commands that need Qt."""

@@ -1,0 +1,104 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from engine import __version__
+from engine.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from engine.scenario import Scenario
+
+_SUMMARIES = {
+    "list": "name the built-in models and scenarios",
+    "run": "print a trajectory as CSV",
+    "figure": "draw a panel, or the window, into a file",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        unknown = message.partition("unrecognized arguments: ")[2].split()
+        hint = suggestion(unknown[0].partition("=")[0], self._option_string_actions) if unknown else ""
+        raise InputError(f"{message}.{hint or f' See {self.prog} --help.'}")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    command = argv[0] if argv and argv[0] in _SUMMARIES else "window"
+    if command == "window":
+        if argv and not os.path.exists(argv[0]) and (hint := suggestion(argv[0], _SUMMARIES)):  # noqa: PTH110
+            raise InputError(f"{argv[0]!r} is not a command.{hint}")
+        return _window_parser().parse_args(argv, argparse.Namespace(command=command))
+    return _command_parser(command).parse_args(argv[1:], argparse.Namespace(command=command))
+
+
+def scenario_from(arguments: argparse.Namespace) -> Scenario:
+    from engine.catalogue import open_source
+
+    changes = {}
+    for setting in arguments.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set needs NAME=VALUE, not {setting!r}.")
+        changes[name.strip()] = value
+    scenario = open_source(arguments.source).changed(changes)
+    until = getattr(arguments, "until", None)
+    return scenario if until is None else scenario.lasting(until)
+
+
+def _window_parser() -> _Parser:
+    commands = "\n".join(f"  gause {name:8} {summary}" for name, summary in _SUMMARIES.items())
+    parser = _Parser(
+        prog="gause",
+        description="Who wins when species compete? Without a command, Gause opens its window.",
+        epilog=f"commands (each has --help):\n{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"Gause {__version__}")
+    _add_source(parser, optional=True)
+    return parser
+
+
+def _command_parser(command: str) -> _Parser:
+    parser = _Parser(prog=f"gause {command}", description=_SUMMARIES[command], allow_abbrev=False)
+    add = parser.add_argument
+    if command != "list":
+        _add_source(parser)
+    if command in ("run", "figure"):
+        add("--until", metavar="T", help="the time span (default: the model's)")
+    if command == "list":
+        add("--json", action="store_true", help="print JSON")
+    if command == "run":
+        add("--every", metavar="DT", help="the time between rows (default: a 500th of the span)")
+        add("--tol", default="1e-6", help="the relative error allowed in a step (default: 1e-6)")
+    if command == "figure":
+        add("--panel", default="trajectory", metavar="NAME", help="a panel's name, or window")
+        add("--log", action="store_true", help="a logarithmic axis for the trajectory")
+        add("--x", metavar="AXIS", help="what the panel has across")
+        add("--y", metavar="AXIS", help="what the panel has up")
+        add("--out", type=Path, required=True, metavar="FILE", help="a .png file")
+    else:
+        add("--out", type=Path, metavar="FILE", help="write here, not to standard output")
+    return parser
+
+
+def _add_source(parser: _Parser, optional: bool = False) -> None:
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        nargs="?" if optional else None,
+        help="a model's id, a scenario's id or a file",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter, a choice or a starting value; repeatable",
+    )

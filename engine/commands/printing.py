@@ -1,0 +1,64 @@
+"""The commands that print their results."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from engine.catalogue import model_ids, model_title
+from engine.commands.arguments import scenario_from
+from engine.errors import ComputationError, InputError
+from engine.jobs import finish
+from engine.model.numbers import read_number
+from engine.saving import replacing
+from engine.tables import check_row_count, trajectory_rows, write_csv
+
+_TOLERANCES = (1e-13, 1e-2)
+
+
+def list_sources(arguments: Namespace) -> int:
+    with _output(arguments) as out:
+        if arguments.json:
+            print(json.dumps({"models": model_ids(), "scenarios": []}), file=out)
+        else:
+            print("Models:", file=out)
+            for model_id in model_ids():
+                print(f"  {model_id:26} {model_title(model_id)}", file=out)
+    return 0
+
+
+def run(arguments: Namespace) -> int:
+    scenario = scenario_from(arguments)
+    every = float(f"{scenario.until / 500:.12g}")
+    if arguments.every is not None:
+        every = read_number(arguments.every, "--every")
+    if every <= 0:
+        raise InputError("--every must be greater than 0.")
+    check_row_count(scenario.until, every)
+    tolerance = read_number(arguments.tol, "--tol")
+    if not _TOLERANCES[0] <= tolerance <= _TOLERANCES[1]:
+        raise InputError("--tol must be from {:g} to {:g}.".format(*_TOLERANCES))
+    with _output(arguments) as out:
+        from engine.solve.simulate import simulate
+
+        orbit = finish(lambda stop: simulate(scenario, stop, tolerance)).orbits[0]
+        write_csv(trajectory_rows(orbit, every), out)
+    if orbit.failure:
+        raise ComputationError(orbit.failure)
+    return 0
+
+
+@contextmanager
+def _output(arguments: Namespace) -> Iterator[TextIO]:
+    if arguments.out is None:
+        if hasattr(sys.stdout, "reconfigure"):  # a legacy code page has no Greek
+            sys.stdout.reconfigure(encoding="utf-8")
+        yield sys.stdout
+    else:
+        with replacing(arguments.out) as draft, draft.open("w", encoding="utf-8", newline="") as out:
+            yield out
+
+
+COMMANDS: dict[str, Callable[[Namespace], int]] = {"list": list_sources, "run": run}

@@ -1,0 +1,37 @@
+"""Turn whatever ends a command into one line and an exit code."""
+
+import os
+import sys
+from collections.abc import Callable
+
+from engine.errors import ComputationError, InputError
+
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+def exit_code(command: Callable[[], int]) -> int:
+    try:
+        code = command()
+        if sys.stdout:
+            sys.stdout.flush()
+    except InputError as error:
+        return _say(error, BAD_INPUT)
+    except ComputationError as error:
+        return _say(error, FAILED)
+    except KeyboardInterrupt:
+        return _say("interrupted.", INTERRUPTED)
+    except OSError as error:
+        # Python flushes again on its way out; give that somewhere to go.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return PIPE_CLOSED if isinstance(error, BrokenPipeError) else _say(error, FAILED)
+    return code
+
+
+def warn(message: object) -> None:
+    if sys.stderr:
+        print("gause:", " ".join(str(message).splitlines()), file=sys.stderr)
+
+
+def _say(message: object, code: int) -> int:
+    warn(message)
+    return code

@@ -1,0 +1,116 @@
+"""Run work on a worker thread and stream its results to an asyncio loop. The newest request wins."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+PATIENCE = 0.035
+"""Seconds that a drag waits for the running job's first result, leaving time to stop in 50 ms."""
+
+
+class Stopped(Exception):  # noqa: N818 - it is no error
+    """Unwinds a job that is no longer wanted."""
+
+
+class Stop:
+    """A request to stop, kept in an array so that kernels can read it without the GIL."""
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, dtype=bool)
+
+    def request(self) -> None:
+        self.flag[0] = True
+
+    def check(self) -> None:
+        if self.flag[0]:
+            raise Stopped
+
+
+Job = Callable[[Stop], Iterator[T]]
+"""Yields ever more complete results."""
+
+
+class Worker(Generic[T]):
+    """One thread that runs one job at a time. Use it from the loop's thread only.
+
+    Stopping at every request would starve a drag of results. So a request made `gently` lets the
+    running job deliver its first result, if that comes within `patience`; requests that arrive
+    meanwhile replace one another. Otherwise nothing more of the running job is delivered.
+    Either way, results come in the order of their requests.
+    """
+
+    def __init__(
+        self,
+        deliver: Callable[[T], None],
+        fail: Callable[[Exception], None],
+        patience: float = PATIENCE,
+    ) -> None:
+        self._deliver, self._fail, self._patience = deliver, fail, patience
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="gause-worker")
+        self._waiting: Job[T] | None = None
+        self._stop = Stop()
+        self._delivered = False
+        self._task: asyncio.Task[None] | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._task is not None
+
+    def submit(self, job: Job[T], gently: bool = False) -> None:
+        loop = asyncio.get_event_loop()
+        if self._task is None:
+            self._task = loop.create_task(self._serve())
+        elif self._delivered or not gently:
+            self._stop.request()
+        elif self._waiting is None:
+            loop.call_later(self._patience, self._stop.request)
+        self._waiting = job
+
+    def cancel(self) -> None:
+        self._waiting = None
+        self._stop.request()
+
+    async def close(self) -> None:
+        self.cancel()
+        if self._task:
+            await self._task
+        self._thread.shutdown()
+
+    async def _serve(self) -> None:
+        try:
+            while job := self._waiting:
+                self._waiting, self._stop, self._delivered = None, Stop(), False
+                await self._stream(job, self._stop)
+        finally:
+            self._task = None
+
+    async def _stream(self, job: Job[T], stop: Stop) -> None:
+        def results() -> Iterator[tuple[T]]:
+            for result in job(stop):
+                yield (result,)
+
+        stream, loop = results(), asyncio.get_event_loop()
+        try:
+            while item := await loop.run_in_executor(self._thread, next, stream, None):
+                stop.check()
+                self._delivered = True
+                self._deliver(item[0])
+                if self._waiting:
+                    return
+        except Stopped:
+            pass
+        except Exception as error:
+            if not stop.flag[0]:
+                self._fail(error)
+
+
+def finish(job: Job[T]) -> T:
+    """Run a job here and now, and return its last result."""
+    for result in job(Stop()):
+        last = result
+    return last

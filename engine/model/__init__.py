@@ -1,0 +1,1 @@
+"""Expressions, the model definition and its reader."""

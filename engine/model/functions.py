@@ -1,0 +1,84 @@
+"""The operators and functions of the equation language, and their values in numpy."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from engine.arrays import Numeric
+from engine.model.tree import Call, Expr, Name, Number, Text, walk
+
+CONSTANTS = {"pi": math.pi}
+
+UNARY: dict[str, Callable[..., Numeric]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "ln": np.log,
+    "log10": np.log10,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "floor": np.floor,
+}
+COMPARISONS: dict[str, Callable[..., Numeric]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+LOGIC: dict[str, Callable[..., Numeric]] = {
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "not": np.logical_not,
+}
+DELAYS = ("delay", "gamma_delay")
+
+ARGUMENT_COUNTS: dict[str, tuple[int, int]] = {
+    **dict.fromkeys(UNARY, (1, 1)),
+    "min": (2, 64),
+    "max": (2, 64),
+    "mod": (2, 2),
+    "delay": (2, 3),  # expression, delay, loss rate
+    "gamma_delay": (3, 4),  # expression, mean delay, order, loss rate
+}
+"""The fewest and the most arguments of each function that users can call."""
+
+_TRUTHS = COMPARISONS | LOGIC
+_OPERATIONS: dict[str, Callable[..., Numeric]] = {
+    **UNARY,
+    **_TRUTHS,
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "neg": np.negative,
+    "min": np.minimum,
+    "max": np.maximum,
+    "mod": np.mod,
+    "if": np.where,
+}
+
+
+def evaluate(root: Expr, values: Mapping[str, Numeric]) -> Numeric:
+    """The value of an expanded expression without delays. Arrays broadcast; truth is 1 or 0."""
+    done: dict[Expr, Numeric] = {}
+    with np.errstate(all="ignore"):
+        for node in walk(root):
+            match node:
+                case Number(value) | Text(value):
+                    done[node] = value
+                case Name(name):
+                    done[node] = CONSTANTS[name] if name in CONSTANTS else values[name]
+                case Call(op, args):
+                    result = _OPERATIONS[op](*(done[arg] for arg in args))
+                    done[node] = result * 1.0 if op in _TRUTHS else result
+    return done[root]

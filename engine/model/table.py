@@ -1,0 +1,67 @@
+"""A TOML table that checks the types of its entries and notices mistyped keys."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from engine.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+_TYPE_WORDS: dict[type, str] = {
+    str: "text in quotes",
+    bool: "true or false",
+    list: "a list in square brackets",
+    dict: "a table",
+}
+
+
+class Table:
+    def __init__(self, entries: dict[str, Any], path: str = "") -> None:
+        self._entries = entries
+        self._path = path
+        self._asked: set[str] = set()
+
+    def __contains__(self, key: str) -> bool:
+        self._asked.add(key)
+        return key in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def get(self, key: str, kind: type[T], default: T | None = None) -> T:
+        """The entry `key`, which is required unless it has a default."""
+        value = self._entry(key, default)
+        if not isinstance(value, kind):
+            raise self.fault(key, f"must be {_TYPE_WORDS[kind]}.")
+        return value
+
+    def number(self, key: str, default: float | None = None) -> float:
+        return self.as_number(key, self._entry(key, default))
+
+    def as_number(self, key: str, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise self.fault(key, "must be a number, without quotes.")
+        if abs(value) > 1e308 or math.isnan(value):
+            raise self.fault(key, "must be finite.")
+        return float(value)
+
+    def table(self, key: str) -> "Table":
+        return Table(self.get(key, dict, {}), f"{self._path}{key}.")
+
+    def fault(self, key: str, complaint: str) -> InputError:
+        return InputError(f"{self._path}{key} {complaint}")
+
+    def refuse_unknown_keys(self) -> None:
+        """Call once everything has been read: a key that nobody asked for is a mistake."""
+        for key in self._entries:
+            if key not in self._asked:
+                raise self.fault(key, f"is not known.{suggestion(key, self._asked)}")
+
+    def _entry(self, key: str, default: object) -> object:
+        if key in self:
+            return self._entries[key]
+        if default is None:
+            hint = suggestion(key, self._entries.keys() - self._asked)
+            raise self.fault(key, f"is missing.{hint.replace('Did you mean', 'Is it mistyped as')}")
+        return default

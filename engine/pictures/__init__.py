@@ -1,0 +1,1 @@
+"""What the panels draw, as plain data in the plots' own coordinates."""

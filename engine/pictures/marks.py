@@ -1,0 +1,123 @@
+"""The marks of which every picture is made.
+
+An ink names a role ("species 0", "resource 1", "text", "faint"); the theme gives it a colour. A
+mark with a label appears in the legend. Labels and notes are rich text, so whoever puts a user's
+words into one escapes them.
+"""
+
+import html
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Floats, Numeric
+from engine.model.definition import Model
+from engine.model.symbols import rich_text
+from engine.scenario import Scenario
+
+Range = tuple[float, float]
+Dash = Literal["solid", "dashed", "dotted"]
+Shape = Literal["filled", "hollow", "half", "small", "diamond"]
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    x: Numeric
+    y: Numeric
+    _: KW_ONLY
+    ink: str = "text"
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve(Mark):
+    """NaN lifts the pen, and an infinity reaches the edge of the plot."""
+
+    dash: Dash = "solid"
+    weight: float = 1.0
+    arrows: bool = False
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dots(Mark):
+    shape: Shape = "filled"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Area(Mark):
+    """A tinted polygon."""
+
+    opacity: float = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Bands(Mark):
+    """Tinted stripes of full height, each from an x to a y."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Directions(Mark):
+    """Arrows of one length."""
+
+    dx: Floats
+    dy: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Note(Mark):
+    """Text, kept inside the plot. `anchor` is the point of it at (x, y); (0, 0) is top left."""
+
+    text: str
+    anchor: tuple[float, float] = (0.5, 0.5)
+    boxed: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Handle(Mark):
+    """A point that can be dragged."""
+
+    moved: Callable[[Scenario, float, float], Scenario]
+    removed: Callable[[Scenario], Scenario] | None = None
+    hint: str = ""
+
+
+def state_ink(model: Model, state: int | str) -> str:
+    """Species and other states are each numbered among their own kind."""
+    index = model.state_names.index(state) if isinstance(state, str) else state
+    if index in model.species:
+        return f"species {model.species.index(index)}"
+    return f"resource {index - sum(i < index for i in model.species)}"
+
+
+def state_symbol(model: Model, index: int) -> str:
+    return rich_text(model.states[index].symbol)
+
+
+def state_title(model: Model, index: int) -> str:
+    state, symbol = model.states[index], state_symbol(model, index)
+    if state.label == state.name:
+        return symbol
+    return f"{html.escape(state.label.removesuffix(' ' + state.name))}, {symbol}"
+
+
+def joined(pieces: Iterable[Floats]) -> Floats:
+    """Pieces of shape (points, 2) as the x and y of one curve."""
+    lift = np.full((1, 2), np.nan)
+    return np.concatenate([part for piece in pieces for part in (piece, lift)] or [lift]).T
+
+
+def extent(*values: Numeric, from_zero: bool = True) -> Range:
+    """A range that holds the finite values, and is never empty."""
+    finite = np.concatenate([np.ravel(v) for v in values] or [np.zeros(0)])
+    finite = finite[np.isfinite(finite)]
+    if not len(finite):
+        return 0.0, 1.0
+    low, high = np.clip([finite.min(), finite.max()], -1e300, 1e300).tolist()
+    if from_zero:
+        low, high = min(low, 0.0), max(high, 0.0)
+    if high - low > max(1e-9 * abs(high), 1e-290):
+        return low, high
+    return (low, low + 1) if from_zero else (low - 0.5 - 1e-3 * abs(low), high + 0.5 + 1e-3 * abs(low))

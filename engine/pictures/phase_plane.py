@@ -1,0 +1,165 @@
+"""Orbits in the plane of two states, with the direction field and the nullclines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import contourpy
+import numpy as np
+
+from engine.arrays import Floats
+from engine.model.calculus import factors, per_head
+from engine.model.functions import evaluate
+from engine.model.tree import Expr, Name
+from engine.pictures.marks import (
+    Curve,
+    Directions,
+    Dots,
+    Handle,
+    Mark,
+    Range,
+    joined,
+    state_ink,
+    state_symbol,
+    state_title,
+)
+from engine.pictures.sampling import drawing_times
+from engine.scenario import Scenario
+
+if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
+    from engine.solve.simulate import Simulation
+
+MOST_ORBITS = 40
+_MOST_STEPS = 4000
+_CONTOUR_GRID = 90
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two states by index. With the same one twice, it is that state against its own rate."""
+
+    across: int
+    up: int
+
+    def titles(self, scenario: Scenario) -> tuple[str, str]:
+        model = scenario.model
+        rate = f"Rate, d{state_symbol(model, self.up)}/d<i>t</i>"
+        up = rate if self.across == self.up else state_title(model, self.up)
+        return state_title(model, self.across), up
+
+    def project(self, orbit: Orbit, t: Floats) -> Floats:
+        points = orbit.states(t)[:, [self.across, self.up]]
+        if self.across == self.up:
+            points[:, 1] = orbit.rates(t)[:, self.up]
+        return points
+
+    def start_at(self, scenario: Scenario, x: float, y: float) -> dict[str, float]:
+        """The starting values that a point stands for, moved onto the axis if it is beyond it."""
+        states = scenario.model.states
+        point = {self.up: y, self.across: x}
+        return {states[i].name: max(value, states[i].start.valid.low) for i, value in point.items()}
+
+
+def orbit_marks(simulation: Simulation, plane: Plane) -> list[Mark]:
+    marks: list[Mark] = []
+    for k, orbit in enumerate(simulation.orbits):
+        spans = [(0.0, orbit.end)]
+        if len(orbit.times) > 2 * _MOST_STEPS:
+            spans = [(0.0, orbit.times[_MOST_STEPS]), (orbit.times[-_MOST_STEPS], orbit.end)]
+        x, y = joined(plane.project(orbit, drawing_times(orbit, *span)) for span in spans)
+        label = "" if k else "Orbit" if len(spans) == 1 else "Orbit, its middle left out"
+        weight, opacity = (0.7, 0.6) if k else (0.9, 1.0)
+        marks.append(Curve(x, y, arrows=True, label=label, weight=weight, opacity=opacity))
+        marks.append(Dots(x[-2], y[-2], shape="small"))
+    return marks
+
+
+def start_handles(simulation: Simulation, plane: Plane) -> list[Mark]:
+    handles: list[Mark] = []
+    for k, orbit in enumerate(simulation.orbits):
+        x, y = plane.project(orbit, np.zeros(1))[0]
+        moved = partial(_move_start, plane, k)
+        if k:
+            hint = "Drag to move this start; right-click to remove it"
+            removed = partial(_remove_start, k)
+            handles.append(Handle(x, y, ink="faint", moved=moved, removed=removed, hint=hint))
+        else:
+            handles.append(Handle(x, y, label="Start", moved=moved, hint="Drag to move the start"))
+    return handles
+
+
+def add_start(plane: Plane, scenario: Scenario, x: float, y: float) -> Scenario:
+    starts = (*scenario.more_starts, plane.start_at(scenario, x, y))
+    return replace(scenario, more_starts=starts[-MOST_ORBITS:])
+
+
+def _move_start(plane: Plane, k: int, scenario: Scenario, x: float, y: float) -> Scenario:
+    if k == 0:
+        return scenario.changed(plane.start_at(scenario, x, y))
+    starts = [
+        {**start, **plane.start_at(scenario, x, y)} if i == k else start
+        for i, start in enumerate(scenario.more_starts, start=1)
+    ]
+    return replace(scenario, more_starts=tuple(starts))
+
+
+def _remove_start(k: int, scenario: Scenario) -> Scenario:
+    return replace(scenario, more_starts=scenario.more_starts[: k - 1] + scenario.more_starts[k:])
+
+
+def is_planar(scenario: Scenario, plane: Plane) -> bool:
+    """Whether each point of the plane has one direction, at all times."""
+    equations = scenario.equations
+    whole = len(equations.rates) == 2 and plane.across != plane.up
+    return whole and not equations.forced and not equations.delays
+
+
+def field_marks(
+    scenario: Scenario, plane: Plane, view: tuple[Range, Range], arrows: tuple[int, int]
+) -> list[Mark]:
+    """The direction field, with so many arrows across and up, and every nullcline in view."""
+    model, rates, pair = scenario.model, scenario.equations.rates, (plane.across, plane.up)
+    lows = [max(low, model.states[i].start.valid.low) for i, (low, _) in zip(pair, view, strict=True)]
+    highs = [high for _, high in view]
+    if any(low >= high for low, high in zip(lows, highs, strict=True)):
+        return []
+
+    def at(expression: Expr, x: Floats, y: Floats) -> Floats:
+        point = {model.state_names[plane.across]: x, model.state_names[plane.up]: y}
+        return np.broadcast_to(evaluate(expression, {**scenario.values, **point}), x.shape)
+
+    x, y = np.meshgrid(*(np.linspace(lows[k], highs[k], 2 * arrows[k] + 1)[1::2] for k in (0, 1)))
+    dx, dy = (at(rates[i], x, y).ravel() for i in pair)
+    marks: list[Mark] = [Directions(x.ravel(), y.ravel(), dx=dx, dy=dy, ink="faint")]
+    x, y = np.meshgrid(*(np.linspace(lows[k], highs[k], _CONTOUR_GRID) for k in (0, 1)))
+    for i in pair:
+        name = model.state_names[i]
+        growth = per_head(rates[i], name)
+        branches = []
+        for factor in [Name(name), *factors(growth)] if growth else factors(rates[i]):
+            if factor == Name(model.state_names[plane.across]):
+                branches.append(np.array([[0, lows[1]], [0, highs[1]]]))
+            elif factor == Name(model.state_names[plane.up]):
+                branches.append(np.array([[lows[0], 0], [highs[0], 0]]))
+            elif factor.names & set(model.state_names):
+                branches += _zeros(partial(at, factor), x, y)
+        label = f"d{state_symbol(model, i)}/d<i>t</i> = 0"
+        marks.append(Curve(*joined(branches), ink=state_ink(model, i), label=label, weight=0.9))
+    return marks
+
+
+def _zeros(function: partial[Floats], x: Floats, y: Floats) -> list[Floats]:
+    values = function(x, y)
+    lines = contourpy.contour_generator(x, y, values).lines(0)
+    if not len(lines):
+        return []
+    px, py = joined(np.asarray(line, dtype=float) for line in lines)
+    # The sign also changes across a pole, but there the value between two nodes is not small.
+    column = np.searchsorted(x[0, 1:-1], px)
+    row = np.searchsorted(y[1:-1, 0], py)
+    corners = np.abs([values[row + i, column + j] for i in (0, 1) for j in (0, 1)])
+    px[np.abs(function(px, py)) > 0.5 * corners.mean(axis=0)] = np.nan
+    return [np.column_stack([px, py])]

@@ -1,0 +1,39 @@
+"""Choose the times at which to draw an orbit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+
+if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
+
+_EVEN_POINTS = 400
+_STEP_POINTS = 1600
+_BINS = 1200
+
+
+def drawing_times(orbit: Orbit, begin: float, end: float) -> Floats:
+    """Dense where the solver's steps are, so that no corner or spike is cut off."""
+    begin, end = min(max(begin, 0.0), orbit.end), max(min(end, orbit.end), 0.0)
+    first, last = np.searchsorted(orbit.times, [begin, end])
+    if last - first > 8 * _BINS:
+        return _extremes(orbit, int(first), int(last))
+    knots = np.concatenate([[begin], orbit.times[first:last], [end]])
+    parts = np.clip(_STEP_POINTS // len(knots), 2, 6)
+    within = knots[:-1, None] + np.diff(knots)[:, None] * (np.arange(parts) / parts)
+    return np.unique(np.concatenate([within.ravel(), np.linspace(begin, end, _EVEN_POINTS)]))
+
+
+def _extremes(orbit: Orbit, first: int, last: int) -> Floats:
+    """The times of each state's highs and lows, which keep the envelope of a fast oscillation."""
+    size = (last - first) // _BINS
+    bins = (last - first) // size
+    values = orbit.polynomials[first : first + bins * size, 0].reshape(bins, size, -1)
+    offsets = first + size * np.arange(bins)[:, None]
+    steps = np.concatenate([offsets + values.argmin(axis=1), offsets + values.argmax(axis=1)])
+    even = np.linspace(orbit.times[first], orbit.times[last], _EVEN_POINTS)
+    return np.unique(np.concatenate([orbit.times[steps.ravel()], even]))

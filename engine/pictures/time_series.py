@@ -1,0 +1,120 @@
+"""The trajectory against time: a strip for each kind of state, and one for the forcing."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.model.functions import evaluate
+from engine.model.numbers import show_decade, show_number
+from engine.model.symbols import rich_text
+from engine.model.tree import TIME
+from engine.pictures.marks import (
+    Bands,
+    Curve,
+    Dash,
+    Mark,
+    Range,
+    extent,
+    state_ink,
+    state_symbol,
+    state_title,
+)
+from engine.pictures.sampling import drawing_times
+from engine.scenario import Scenario
+
+if TYPE_CHECKING:
+    from engine.solve.simulate import Simulation
+
+_TITLES = {"species": "Density", "resource": "Resource", "other": "Value"}
+_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
+
+
+@dataclass(frozen=True)
+class Strip:
+    title: str
+    marks: list[Mark]
+    y_range: Range
+    log: bool
+    minor: bool = False
+
+
+def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
+    model, orbit = simulation.scenario.model, simulation.orbits[0]
+    t = drawing_times(orbit, *span)
+    states = orbit.states(t)
+    decades = orbit.decades(t) if log else states
+    bands = _bands(simulation)
+    found = []
+    for role, title in _TITLES.items():
+        rows = [i for i, state in enumerate(model.states) if state.role == role]
+        if not rows:
+            continue
+        in_decades = log and not (states[:, rows] < 0).any()
+        values = decades if in_decades else states
+        curves = [
+            Curve(t, values[:, i], ink=state_ink(model, i), label=state_title(model, i))
+            for i in rows
+        ]
+        y_range = extent(values[:, rows], from_zero=not in_decades)
+        found.append(Strip(title, [*curves, *bands][::-1], y_range, in_decades))
+    if curves := _forcing_curves(simulation, span):
+        y_range = extent(*(curve.y for curve in curves))
+        found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, minor=True))
+    return found
+
+
+def readings(simulation: Simulation, t: float) -> list[tuple[str, str]]:
+    """An ink and a line of rich text for everything that is drawn at time t."""
+    scenario, orbit, at = simulation.scenario, simulation.orbits[0], np.array([t])
+    lines = [("text", f"<i>t</i> = {show_number(t)}")]
+    for i, (value, decade) in enumerate(zip(orbit.states(at)[0], orbit.decades(at)[0], strict=True)):
+        shown = show_decade(decade) if decade < -300 else show_number(value)
+        lines.append((state_ink(scenario.model, i), f"{state_symbol(scenario.model, i)} = {shown}"))
+    for k, forcing in enumerate(scenario.model.forcings):
+        value = _forcing(scenario, k, at)[0]
+        if forcing.curve:
+            symbol = rich_text(scenario.model.symbols[forcing.name])
+            lines.append(("text", f"{symbol} = {show_number(value)}"))
+        elif value:
+            lines.append(("text", html.escape(forcing.label)))
+    return lines
+
+
+def _forcing(scenario: Scenario, k: int, t: Floats) -> Floats:
+    values = evaluate(scenario.equations.forcings[k], {**scenario.values, TIME.id: t})
+    return np.broadcast_to(values, t.shape)
+
+
+def _bands(simulation: Simulation) -> list[Mark]:
+    scenario, edges = simulation.scenario, simulation.switches
+    bands: list[Mark] = []
+    for k, forcing in enumerate(scenario.model.forcings):
+        if forcing.shade and len(edges):
+            on = _forcing(scenario, k, (edges[:-1] + edges[1:]) / 2) != 0
+            changes = edges[np.flatnonzero(np.diff(on, prepend=False, append=False))]
+            ink = state_ink(scenario.model, forcing.species) if forcing.species else "faint"
+            bands.append(Bands(changes[::2], changes[1::2], ink=ink, label=html.escape(forcing.label)))
+    return bands
+
+
+def _forcing_curves(simulation: Simulation, span: Range) -> list[Curve]:
+    scenario, edges = simulation.scenario, simulation.switches
+    begin, end = max(span[0], 0.0), min(span[1], scenario.until)
+    cycles = (end - begin) / (scenario.period or np.inf)
+    t = np.linspace(begin, end, int(np.clip(24 * cycles, 600, 4000)))
+    if len(edges) > 2:  # a pulse may be narrower than the even spacing
+        inside = np.array([1e-6, 0.15, 0.32, 0.5, 0.68, 0.85, 1 - 1e-6])
+        t = np.union1d(t, edges[:-1, None] + np.diff(edges)[:, None] * inside)
+    drawn = [(k, f, _forcing(scenario, k, t)) for k, f in enumerate(scenario.model.forcings) if f.curve]
+    curves: list[Curve] = []
+    for _, forcing, values in [entry for entry in drawn if np.ptp(entry[2]) > 0] or drawn:
+        ink = state_ink(scenario.model, forcing.species) if forcing.species else "text"
+        dash = _DASHES[sum(curve.ink == ink for curve in curves) % len(_DASHES)]
+        label = f"{html.escape(forcing.label)}, {rich_text(scenario.model.symbols[forcing.name])}"
+        curves.append(Curve(t, values, ink=ink, label=label, dash=dash, weight=0.55))
+    return curves

@@ -1,0 +1,36 @@
+"""Write a file completely or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from engine.errors import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a draft to write. It replaces `path` once it is whole; a failure leaves `path` alone."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".gause-{os.getpid()}-{target.name[-80:]}")
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+            yield path
+            return
+        if target.exists():
+            target.open("ab").close()  # renaming would ignore that it is read-only
+        draft.touch()
+        yield draft
+        with draft.open("ab") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,146 @@
+"""A model with a value for everything that can be set. Scenarios are immutable and always valid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Numeric
+from engine.errors import InputError, suggestion
+from engine.model.definition import Model, Quantity
+from engine.model.equations import Equations, equations_of
+from engine.model.expand import Expander
+from engine.model.functions import evaluate
+from engine.model.numbers import read_number, show_number
+from engine.model.tree import Expr
+
+HIGHEST_ORDER = 200
+"""Of a gamma kernel; each order adds one equation."""
+
+Changes = Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    model: Model
+    values: Mapping[str, float]  # parameters and starting values
+    choices: Mapping[str, str]
+    until: float
+    more_starts: tuple[Mapping[str, float], ...] = ()  # each overrides some starting values
+    views: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, compare=False)
+    """How each panel shows it. Scenarios that differ only here are equal: they compute the same."""
+
+    @staticmethod
+    def of(model: Model) -> Scenario:
+        """The model with its defaults."""
+        values = {name: quantity.default for name, quantity in model.quantities.items()}
+        choices = {choice.name: choice.options[0] for choice in model.choices}
+        return Scenario(model, values, choices, model.span.default).changed({})
+
+    def changed(self, changes: Changes) -> Scenario:
+        """A copy with new parameters, choices or starting values; numbers may come as text."""
+        values, choices = dict(self.values), dict(self.choices)
+        options = {choice.name: choice.options for choice in self.model.choices}
+        for name, value in changes.items():
+            if name in options:
+                choices[name] = _option(name, str(value), options[name])
+            else:
+                values[name] = checked(self.quantity(name), value)
+        scenario = replace(self, values=values, choices=choices)
+        for holds, message, names in scenario.requirements(values):
+            if not holds:
+                involved = [name for name in values if name in names]
+                now = ", ".join(f"{name} = {show_number(values[name], 7)}" for name in involved)
+                culprit = next((name for name in (*changes, *involved) if name in names), None)
+                raise InputError(f"{message} ({now})." if now else f"{message}.", culprit)
+        return scenario
+
+    def lasting(self, until: float | str) -> Scenario:
+        return replace(self, until=checked(self.model.span, until))
+
+    def viewed(self, panel: str, **settings: Any) -> Scenario:
+        """A copy with some of a panel's settings changed; None removes one."""
+        merged = {**self.views.get(panel, {}), **settings}
+        kept = {name: value for name, value in merged.items() if value is not None}
+        return replace(self, views={**self.views, panel: kept})
+
+    def quantity(self, name: str) -> Quantity:
+        quantities = self.model.quantities
+        if name not in quantities:
+            hint = suggestion(name, [*quantities, *self.choices])
+            hint = hint or f" It has {', '.join([*quantities, *self.choices])}."
+            raise InputError(f"{self.model.id} has no number named {name!r}.{hint}")
+        return quantities[name]
+
+    @property
+    def equations(self) -> Equations:
+        return equations_of(self.model, self.choices)
+
+    @property
+    def start(self) -> Floats:
+        return np.array([self.values[name] for name in self.model.state_names])
+
+    @property
+    def parameters(self) -> Floats:
+        return np.array([self.values[parameter.name] for parameter in self.model.parameters])
+
+    @property
+    def period(self) -> float | None:
+        period = self.equations.period
+        return float(evaluate(period, self.values)) if period and self.equations.forced else None
+
+    def applicable(self) -> set[str]:
+        """The parameters and choices that have an effect at the present values."""
+        expand = Expander(self.model.statements, self.choices)
+
+        def holds(condition: Expr | None) -> bool:
+            return condition is None or bool(evaluate(expand(condition), self.values))
+
+        used = self.equations.used | (self.model.period.names if self.model.period else set())
+        parameters = {p.name for p in self.model.parameters if p.name in used and holds(p.applies)}
+        return parameters | {choice.name for choice in self.model.choices if holds(choice.applies)}
+
+    def requirements(
+        self, values: Mapping[str, Numeric]
+    ) -> list[tuple[Numeric, str, frozenset[str]]]:
+        """For each condition across parameters: whether it holds, its message and its names."""
+        equations = self.equations
+        found = [
+            (evaluate(tree, values) > 0, rule.message.rstrip("."), tree.names)
+            for tree, rule in zip(equations.rules, self.model.rules, strict=True)
+        ]
+        if equations.period:
+            period = evaluate(equations.period, values)
+            holds = np.isfinite(period) & (period > 0)
+            found.append((holds, "The period must be positive and finite", equations.period.names))
+        for delay in equations.delays:
+            tau = evaluate(delay.args[1], values)
+            holds = np.isfinite(tau) & (tau >= 0)
+            found.append((holds, "A delay must be finite and not negative", delay.args[1].names))
+            if delay.op == "gamma_delay":
+                order = evaluate(delay.args[2], values)
+                holds = order == np.clip(np.round(order), 0, HIGHEST_ORDER)
+                message = f"A kernel's order must be a whole number from 0 to {HIGHEST_ORDER}"
+                found.append((holds, message, delay.args[2].names))
+        return found
+
+
+def checked(quantity: Quantity, value: float | str) -> float:
+    name = quantity.name
+    number = read_number(value, name) if isinstance(value, str) else float(value)
+    if not (math.isfinite(number) and quantity.valid.holds(number)):
+        raise InputError(f"{name} must be {quantity.valid}, not {show_number(number, 7)}.", name)
+    if quantity.whole and not number.is_integer():
+        raise InputError(f"{name} must be a whole number, not {show_number(number, 7)}.", name)
+    return number
+
+
+def _option(name: str, typed: str, options: tuple[str, ...]) -> str:
+    for option in sorted(options, key=lambda option: option != typed):
+        if option.lower() == typed.strip().lower():
+            return option
+    raise InputError(f"{name} must be one of {', '.join(options)}, not {typed!r}.", name)

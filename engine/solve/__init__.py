@@ -1,0 +1,1 @@
+"""From equations to machine code, and the integrators that run it."""

@@ -1,0 +1,168 @@
+"""One orbit in progress."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.jobs import Stop
+from engine.model.functions import evaluate
+from engine.scenario import Scenario
+from engine.solve.kernels.stepper import LARGEST, TERMS, Status
+from engine.solve.kernels.compiling import late_kernel
+from engine.solve.kernels.rodas import stiff_step
+from engine.solve.kernels.segments import enter_segment
+from engine.solve.kernels.single import advance
+from engine.solve.system import System, system_of, to_coordinates
+from engine.solve.workspace import error_weights, new_stepper
+
+MOST_MEMORY = 400_000_000
+"""Bytes of steps that one orbit may keep."""
+_KINK_GENERATIONS = 4
+"""Each pass through a delay smooths a kink by one derivative; the method sees no later ones."""
+_MOST_KINKS = 20_000
+_FIRST_ROOM = 1024
+
+
+class Integration:
+    """Integrates `system` from `y`, for the `inputs` that `system.input_names` lists."""
+
+    def __init__(
+        self,
+        system: System,
+        inputs: Floats,
+        y: Floats,
+        tolerance: float,
+        longest_step: float,
+        t: float = 0.0,
+    ) -> None:
+        self.system = system
+        self.status = Status.PAUSED
+        self.present = inputs[len(system.model.parameters) :] > 0
+        values = dict(zip(system.constants, inputs, strict=False))
+        stages = [int(evaluate(chain.order, values)) + 1 for chain in system.chains]
+        chain_ends = np.cumsum([len(y), *stages], dtype=np.int64)
+        rows = int(chain_ends[-1])
+        ceilings = np.where(system.logarithmic, math.log(LARGEST), LARGEST)
+        ceilings[np.flatnonzero(~self.present)] = np.inf
+        self.stepper = s = new_stepper(system, rows, 1, tolerance)
+        s.set(
+            segment_c=s.c,
+            states=len(y),
+            room=_FIRST_ROOM,
+            times=np.full(_FIRST_ROOM + 1, t),
+            polynomials=np.empty((_FIRST_ROOM, TERMS, len(y))),
+            ceilings=ceilings,
+            lag_count=len(system.lags),
+            lags=np.array([evaluate(tau, values) for tau in system.lags], dtype=float),
+            hints=np.zeros(len(system.lags), dtype=np.int64),
+            chain_count=len(system.chains),
+            chain_ends=chain_ends,
+            chain_owners=np.array([chain.owner for chain in system.chains], dtype=np.int64),
+            chain_rates=np.array([evaluate(chain.rate, values) for chain in system.chains], float),
+            longest=longest_step,
+            patience=8,
+            matrix=np.empty((rows, rows)),
+            pivots=np.zeros(rows, dtype=np.int64),
+            u=np.zeros((8, rows)),
+        )
+        s.c[: len(inputs)], s.y[: len(y)], s.t[0] = inputs, y, t
+        self._fill_chains()
+        logarithmic = np.concatenate([system.logarithmic, np.zeros(rows - len(y), dtype=bool)])
+        s.relative[:], s.absolute[:] = error_weights(logarithmic, s.y, tolerance)
+        self._kinks_end = -math.inf if system.lags else math.inf
+
+    @staticmethod
+    def of(scenario: Scenario, start: Floats, tolerance: float) -> Integration:
+        system = system_of(scenario)
+        y, present = to_coordinates(scenario.model, start)
+        inputs = np.concatenate([scenario.parameters, present])
+        return Integration(system, inputs, y, tolerance, longest_step(scenario))
+
+    @property
+    def t(self) -> float:
+        return float(self.stepper.t[0])
+
+    @property
+    def y(self) -> Floats:
+        return self.stepper.y[: len(self.system.names)]
+
+    @property
+    def is_full(self) -> bool:
+        return self.stepper.count * (TERMS * len(self.y) + 1) * 8 >= MOST_MEMORY
+
+    def kept(self) -> tuple[Floats, Floats]:
+        """The steps' ends and their polynomials. Going on leaves these arrays as they are."""
+        s = self.stepper
+        return s.times[: s.count + 1], s.polynomials[: s.count]
+
+    def advance(self, end: float, stop: Stop, most_steps: int = 2**62) -> Status:
+        """Go on to `end`. It may pause before, so call it until the status is another."""
+        stop.check()
+        s = self.stepper
+        if s.count == s.room:
+            self._move_steps(0, 2 * s.room)
+        if s.stiff:
+            s.set(stiff_step=late_kernel(stiff_step))
+        if end > self._kinks_end:
+            self._kinks_end = max(end, 2 * self.t)
+            kinks = self._find_kinks(self._kinks_end)
+            s.set(kinks=kinks, kink_count=len(kinks))
+        s.set(stop=stop.flag)
+        self.status = Status(advance(s.address, float(end), most_steps))
+        return self.status
+
+    def skip_to(self, end: float, stop: Stop, most_steps: int = 2_000_000) -> bool:
+        """Reach `end`, keeping only the steps that the delays need. Say whether it did."""
+        s = self.stepper
+        last_step = s.steps + most_steps
+        while self.advance(end, stop) is Status.PAUSED and s.steps < last_step:
+            times, _ = self.kept()
+            needed = int(np.searchsorted(times, self.t - s.lags.max(initial=0.0))) - 1
+            if needed > len(times) // 2:
+                self._move_steps(needed, s.room)
+        return self.status is Status.DONE
+
+    def switch_times(self, end: float, most: int) -> Floats:
+        """The ends of the first `most` segments on which the equations do not switch."""
+        s, times = self.stepper, [0.0]
+        while times[-1] < end and len(times) <= most:
+            times.append(enter_segment(s.address, times[-1], float(end), s.longest))
+        return np.array(times)
+
+    def _move_steps(self, first: int, room: int) -> None:
+        times, polynomials = (kept[first:] for kept in self.kept())
+        s = self.stepper
+        s.set(count=len(polynomials), room=room, times=np.empty(room + 1))
+        s.set(polynomials=np.empty((room, TERMS, len(self.y))))
+        s.times[: len(times)], s.polynomials[: len(polynomials)] = times, polynomials
+
+    def _fill_chains(self) -> None:
+        """After a constant history, every stage of a chain equals its feed."""
+        s, system = self.stepper, self.system
+        if system.chains:
+            s.c[system.middle_row] = self.t
+            s.c[system.hoisted_row :] = system.prepare(s.t, s.y, s.c)[:, 0]
+            feeds = system.rates(s.t, s.y, s.c)[s.states :, 0]
+            s.y[s.states :] = np.repeat(feeds, np.diff(s.chain_ends))
+
+    def _find_kinks(self, end: float) -> Floats:
+        """Where the delays bring back the start and the switches."""
+        lags = self.stepper.lags.tolist()
+        shifts = [
+            sum(chosen)
+            for count in range(1, _KINK_GENERATIONS + 1 if len(lags) < 8 else 2)
+            for chosen in itertools.combinations_with_replacement(lags, count)
+        ]
+        sources = self.switch_times(end, _MOST_KINKS // len(shifts))[:-1]
+        return np.unique(np.add.outer(sources, shifts))
+
+
+def longest_step(scenario: Scenario) -> float:
+    """A step long enough to straddle the forcing could miss it without noticing."""
+    if period := scenario.period:
+        return period / 4
+    return scenario.until / (200 if scenario.equations.forced else 4)

@@ -1,0 +1,1 @@
+"""The integrators' inner loops, compiled by numba. They release the GIL and allocate nothing."""

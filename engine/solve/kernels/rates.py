@@ -1,0 +1,47 @@
+"""Evaluate the rates, with what their delays need."""
+
+from engine.arrays import Floats
+from engine.solve.kernels.compiling import kernel
+from engine.solve.kernels.memory import call_machine_code, shifted
+from engine.solve.kernels.stepper import TERMS, Stepper
+
+
+@kernel
+def evaluate_rates(s: Stepper, y: Floats, out: Floats) -> None:
+    """The rates at `s.stage_time`."""
+    if s.lag_count + s.chain_count:
+        _read_past(s, y)
+    call_machine_code(s.rates, s.stage_time, y, s.c, out, s.lanes)
+    if s.chain_count:
+        _chain_rates(s, y, out)
+
+
+@kernel
+def _read_past(s: Stepper, y: Floats) -> None:
+    n, times, past = s.states, s.times, shifted(s.c, s.middle_row + 1)
+    for lag in range(s.lag_count):
+        then = max(s.stage_time[0] - s.lags[lag], times[0])  # the history is constant
+        step = min(s.hints[lag], s.count)
+        while step < s.count and then > times[step + 1]:
+            step += 1
+        while then < times[step]:
+            step -= 1
+        s.hints[lag] = step
+        x = (then - times[step]) / (times[step + 1] - times[step])
+        p = shifted(s.polynomials, step * TERMS * n)
+        for i in range(n):
+            inner = p[2 * n + i] + x * (p[3 * n + i] + (1 - x) * p[4 * n + i])
+            past[lag * n + i] = p[i] + x * (p[n + i] + (1 - x) * inner)
+    for chain in range(s.chain_count):
+        past[s.lag_count * n + chain] = y[s.chain_ends[chain + 1] - 1]
+
+
+@kernel
+def _chain_rates(s: Stepper, y: Floats, out: Floats) -> None:
+    # The chains' feeds arrive just after the states' rates; going backwards reads each in time.
+    for chain in range(s.chain_count - 1, -1, -1):
+        first, rate, owner = s.chain_ends[chain], s.chain_rates[chain], s.chain_owners[chain]
+        outflow = rate + (out[owner] if owner >= 0 else 0.0)
+        out[first] = rate * out[s.states + chain] - outflow * y[first]
+        for i in range(first + 1, s.chain_ends[chain + 1]):
+            out[i] = rate * y[i - 1] - outflow * y[i]

@@ -1,0 +1,55 @@
+"""The job that integrates a scenario."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.jobs import Stop
+from engine.scenario import Scenario
+from engine.solve.integration import Integration
+from engine.solve.kernels.stepper import Status
+from engine.solve.orbit import DEFAULT_TOLERANCE, Orbit
+
+_FIRST_REPORT, _LATER_REPORTS = 0.015, 0.15
+_MOST_SWITCHES = 600
+"""More than these are too fine to draw."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    scenario: Scenario
+    orbits: tuple[Orbit, ...]  # from the start, then from each further start
+    switches: Floats  # the ends of the smooth segments; empty if they are too many
+    complete: bool
+
+
+def simulate(
+    scenario: Scenario, stop: Stop, tolerance: float = DEFAULT_TOLERANCE
+) -> Iterator[Simulation]:
+    """Yield the orbits as they grow; a quick scenario yields once."""
+    starts = [
+        np.array([more.get(name, scenario.values[name]) for name in scenario.model.state_names])
+        for more in ({}, *scenario.more_starts)
+    ]
+    runs = [Integration.of(scenario, start, tolerance) for start in starts]
+    switches = runs[0].switch_times(scenario.until, _MOST_SWITCHES)
+    if switches[-1] < scenario.until:
+        switches = np.zeros(0)
+
+    def so_far(complete: bool) -> Simulation:
+        return Simulation(scenario, tuple(map(Orbit.of, runs, starts)), switches, complete)
+
+    for run in runs:
+        run.advance(scenario.until, stop, most_steps=1)  # loading the kernel is not on the clock
+    report_at = time.perf_counter() + _FIRST_REPORT
+    for run in runs:
+        steps = max(64, 20_000 // len(run.stepper.y))  # a few milliseconds of them
+        while run.status is Status.PAUSED and not run.is_full:
+            if time.perf_counter() > report_at:
+                yield so_far(complete=False)
+                report_at = time.perf_counter() + _LATER_REPORTS
+            run.advance(scenario.until, stop, steps)
+    yield so_far(complete=True)

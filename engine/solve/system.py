@@ -1,0 +1,95 @@
+"""A set of differential equations, compiled and ready for the integrators."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.model.calculus import derivative
+from engine.model.definition import Model
+from engine.model.equations import Equations
+from engine.model.functions import evaluate
+from engine.model.tree import TIME, ZERO, Expr
+from engine.scenario import Scenario
+from engine.solve.lowering import (
+    MIDDLE,
+    Lowered,
+    coordinates,
+    freeze_switches,
+    hoist,
+    lower,
+    presences,
+)
+from engine.solve.machine_code import Function
+
+VECTOR_WIDTH = 8
+"""Two AVX2 registers: one hides the other's latency."""
+
+
+class System:
+    """The rates of the variables `names`, of which the model's coordinates come first.
+
+    The array `c` that the compiled functions read holds the inputs (the parameters, then a 1 for
+    each state that is present), the middle of the segment, the past, and the hoisted constants.
+    """
+
+    def __init__(self, model: Model, names: Sequence[str], lowered: Lowered) -> None:
+        self.model = model
+        self.names = names
+        self.lags, self.chains = lowered.lags, lowered.chains
+        inputs = input_names(model)
+        outputs = [*lowered.rates, *(chain.feed for chain in lowered.chains)]
+        self.forced = any(TIME.id in output.names for output in outputs)
+        outputs, switches = freeze_switches(outputs, inputs)
+        slopes = [derivative(switch, TIME.id) for switch in switches]
+        self.switch_count = len(switches)
+        self.straight_switches = all(derivative(slope, TIME.id) == ZERO for slope in slopes)
+        self._outputs, hoisted = hoist(outputs, inputs)
+        self.middle_row = len(inputs)
+        self.hoisted_row = len(inputs) + 1 + len(lowered.past)
+        self.constants = [*inputs, MIDDLE.id, *lowered.past, *hoisted]
+        self.prepare = Function(list(hoisted.values()), [], self.constants)
+        self.switches = Function([*switches, *slopes], [], self.constants)
+        self.logarithmic = np.isin(np.arange(len(names)), model.species)
+
+    @cached_property
+    def rates(self) -> Function:
+        return Function(self._outputs, self.names, self.constants)
+
+    @cached_property
+    def vector_rates(self) -> Function:
+        return Function(self._outputs, self.names, self.constants, VECTOR_WIDTH)
+
+
+def input_names(model: Model) -> list[str]:
+    return [*(parameter.name for parameter in model.parameters), *presences(model)]
+
+
+def system_of(scenario: Scenario) -> System:
+    """The model's own equations."""
+    lengths = {delay.args[1] for delay in scenario.equations.delays}
+    vanished = frozenset(tau for tau in lengths if evaluate(tau, scenario.values) == 0)
+    return _compile(scenario.equations, vanished)
+
+
+@lru_cache(maxsize=64)
+def _compile(equations: Equations, vanished: frozenset[Expr]) -> System:
+    return System(equations.model, coordinates(equations.model), lower(equations, vanished))
+
+
+def to_coordinates(model: Model, states: Floats) -> tuple[Floats, Flags]:
+    """The coordinates of states of shape (..., n), and which of them are present."""
+    species = list(model.species)
+    y, present = np.array(states, dtype=float), np.ones(np.shape(states), dtype=bool)
+    present[..., species] = y[..., species] > 0
+    y[..., species] = np.log(np.where(present[..., species], y[..., species], 1.0))
+    return y, present
+
+
+def to_states(model: Model, y: Floats, present: Flags) -> Floats:
+    species = list(model.species)
+    states = np.array(y, dtype=float)
+    with np.errstate(over="ignore"):
+        states[..., species] = np.where(present[..., species], np.exp(y[..., species]), 0.0)
+    return states

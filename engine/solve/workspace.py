@@ -1,0 +1,50 @@
+"""Allocate what one orbit and many orbits have in common."""
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.solve.kernels.stepper import EPSILON, Stepper
+from engine.solve.system import System
+
+_TINY = 1e-30
+"""The error allowed to a state that has only ever been 0."""
+_NOISE = {"species": 0.0, "resource": 1e-40, "other": 1e-14}
+"""A state of unknown kind may settle at 0 as a difference of large terms, and hold only rounding."""
+
+
+def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Stepper:
+    by_row = ("h", "y", "stage", "y_new", "error", "relative", "absolute")
+    states = system.model.states
+    signed_rows = [i for i, state in enumerate(states) if state.role != "species"]
+    noise = np.zeros(rows)
+    noise[: len(states)] = [_NOISE[state.role] for state in states]
+    return Stepper(
+        rates=(system.rates if lanes == 1 else system.vector_rates).address,
+        rows=rows,
+        lanes=lanes,
+        tolerance=tolerance,
+        c=np.zeros(len(system.constants) * lanes),
+        t=np.zeros(lanes),
+        stage_time=np.zeros(lanes),
+        k=np.zeros((7, rows * lanes)),
+        **{name: np.zeros(rows * lanes) for name in by_row},
+        noise=noise,
+        signed_count=len(signed_rows),
+        signed_rows=np.array(signed_rows, dtype=np.int64),
+        spare=np.zeros((2, rows * lanes)),
+        prepare=system.prepare.address,
+        switches=system.switches.address,
+        switch_count=system.switch_count,
+        straight=system.straight_switches,
+        middle_row=system.middle_row,
+        hoisted_row=system.hoisted_row,
+        segment_c=np.zeros(len(system.constants)),
+        probe=np.zeros(1),
+        probed=np.zeros((3, 2 * system.switch_count)),
+    )
+
+
+def error_weights(logarithmic: Flags, y: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """The relative and absolute errors that hold every state to `tolerance` of its own size."""
+    relative = np.where(logarithmic, 4 * EPSILON, tolerance)
+    return relative, np.where(logarithmic, tolerance, _TINY * np.where(y == 0, 1, np.abs(y)))

@@ -1,0 +1,29 @@
+"""Gause's entry point: open the window, or run one command."""
+
+import sys
+from collections.abc import Sequence
+
+from engine.commands import runner
+from engine.commands.arguments import parse_arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    def run() -> int:
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        if arguments.command == "window":
+            from gui.application import open_window
+
+            return open_window(arguments)
+        if arguments.command == "figure":
+            from gui.figure import draw_figure
+
+            return draw_figure(arguments)
+        from engine.commands.printing import COMMANDS
+
+        return COMMANDS[arguments.command](arguments)
+
+    return runner.exit_code(run)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
