@@ -11,7 +11,9 @@ import platformdirs
 
 def cache_folder(*parts: str) -> Path:
     """A folder for what can be made again. If none can be written, a temporary one stands in."""
-    folder = Path(os.environ.get("GAUSE_CACHE") or platformdirs.user_cache_dir("gause", False), *parts)
+    folder = Path(
+        os.environ.get("GAUSE_CACHE") or platformdirs.user_cache_dir("gause", False), *parts
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

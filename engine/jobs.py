@@ -1,4 +1,4 @@
-"""Run work on a worker thread and stream its results to an asyncio loop. The newest request wins."""
+"""Run work on a thread and stream its results to an asyncio loop. The newest request wins."""
 
 import asyncio
 from collections.abc import Callable, Iterator
@@ -13,7 +13,7 @@ PATIENCE = 0.035
 """Seconds that a drag waits for the running job's first result, leaving time to stop in 50 ms."""
 
 
-class Stopped(Exception):  # noqa: N818 - it is no error
+class Stopped(Exception):
     """Unwinds a job that is no longer wanted."""
 
 

@@ -24,7 +24,9 @@ _SUMMARIES = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         unknown = message.partition("unrecognized arguments: ")[2].split()
-        hint = suggestion(unknown[0].partition("=")[0], self._option_string_actions) if unknown else ""
+        hint = (
+            suggestion(unknown[0].partition("=")[0], self._option_string_actions) if unknown else ""
+        )
         raise InputError(f"{message}.{hint or f' See {self.prog} --help.'}")
 
 

@@ -57,7 +57,10 @@ def _output(arguments: Namespace) -> Iterator[TextIO]:
             sys.stdout.reconfigure(encoding="utf-8")
         yield sys.stdout
     else:
-        with replacing(arguments.out) as draft, draft.open("w", encoding="utf-8", newline="") as out:
+        with (
+            replacing(arguments.out) as draft,
+            draft.open("w", encoding="utf-8", newline="") as out,
+        ):
             yield out
 
 

@@ -7,7 +7,7 @@ from engine.model.functions import ARGUMENT_COUNTS, CONSTANTS, DELAYS
 from engine.model.parser import Statement
 from engine.model.tree import TIME, Call, Expr, Name, Text, walk
 
-RESERVED = frozenset({TIME.id, *CONSTANTS, *ARGUMENT_COUNTS, "neg"})
+RESERVED = frozenset({TIME.id, *CONSTANTS, *ARGUMENT_COUNTS, "neg", "until"})
 
 
 class Scope:

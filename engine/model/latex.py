@@ -22,6 +22,7 @@ _INFIX = {
     "+": ("+", _SUM),
     "-": ("-", _SUM),
 }
+_MINUS = r"\text{−}"  # a sign, without an operator's spacing
 _GAMMA_KERNEL = (
     r"K_{\tau,r}(u) = \frac{\alpha^{r+1} u^r}{r!} e^{-\alpha u}, \quad \alpha = \frac{r+1}{\tau}"
 )
@@ -77,7 +78,11 @@ class _Writer:
         match node:
             case Number(value):
                 digits, _, exponent = show_number(value, 12).partition("e")
-                return (rf"{digits} \times 10^{{{exponent}}}", _PRODUCT) if exponent else (digits, _ATOM)
+                return (
+                    (rf"{digits} \times 10^{{{exponent}}}", _PRODUCT)
+                    if exponent
+                    else (digits, _ATOM)
+                )
             case Name(name) | Text(name):
                 return self._name(name), _ATOM
             case Call(op, (left, right)) if op in _INFIX:
@@ -89,13 +94,16 @@ class _Writer:
                 if not (isinstance(left, Call) and left.op == "neg"):
                     first = self._operand(left, _PRODUCT)
                 gap = r"\cdot" if second[0].isdigit() else r"\,"
-                return f"{first} {gap} {second}", _SUM if first[0] == "-" else _PRODUCT
+                return f"{first} {gap} {second}", _SUM if first.startswith(_MINUS) else _PRODUCT
             case Call("/", (above, below)):
                 return rf"\frac{{{self._operand(above)}}}{{{self._operand(below)}}}", _POWER
             case Call("^", (base, power)):
-                return f"{{{self._operand(base, _ATOM)}}}^{{{self._operand(power)}}}", _POWER
+                raised = self._operand(base, _ATOM)
+                if not isinstance(base, Name) or "^" in raised:
+                    raised = f"{{{raised}}}"
+                return f"{raised}^{{{self._operand(power)}}}", _POWER
             case Call("neg", (inner,)):
-                return f"-{self._operand(inner, _PRODUCT)}", _SUM
+                return f"{_MINUS}{self._operand(inner, _PRODUCT)}", _SUM
             case Call("not", (inner,)):
                 return rf"\text{{not }} {self._operand(inner, _SUM)}", _COMPARISON
             case Call("if"):
@@ -106,7 +114,7 @@ class _Writer:
         return self._function(node), _ATOM
 
     def _function(self, node: Call) -> str:
-        arguments = r", \, ".join(map(self._operand, node.args))
+        arguments = ", ".join(map(self._operand, node.args))
         match node.op:
             case "sqrt":
                 return rf"\sqrt{{{arguments}}}"

@@ -48,7 +48,8 @@ class _Parser:
 
     def statement(self) -> Statement:
         head = self._expect("name", "a name, as in x' = r x")
-        name, arguments = head.text, []
+        name = head.text
+        arguments: list[str] = []
         kind: Literal["rate", "definition", "function"] = "definition"
         if self._take("'"):
             kind = "rate"

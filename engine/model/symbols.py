@@ -6,8 +6,8 @@ import re
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
     "varsigma sigma tau upsilon phi chi psi omega"
-).split()
-_GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS)}
+)
+_GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS.split())}
 _GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items()}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303"}

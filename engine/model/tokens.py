@@ -19,7 +19,9 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 # What a PDF or a word processor puts in place of the keyboard's signs.
-_TYPOGRAPHIC = str.maketrans("\u2212\u2013\u00d7\u00b7\u22c5\u00f7\u2019\u2032\u201c\u201d", "--***/''\"\"")
+_TYPOGRAPHIC = str.maketrans(
+    "\u2212\u2013\u00d7\u00b7\u22c5\u00f7\u2019\u2032\u201c\u201d", "--***/''\"\""
+)
 _NEEDS_MORE = frozenset("+-*/^,=") | KEYWORDS
 
 

@@ -98,9 +98,9 @@ def state_symbol(model: Model, index: int) -> str:
 
 def state_title(model: Model, index: int) -> str:
     state, symbol = model.states[index], state_symbol(model, index)
-    if state.label == state.name:
-        return symbol
-    return f"{html.escape(state.label.removesuffix(' ' + state.name))}, {symbol}"
+    if state.label.split()[-1:] == [state.name]:
+        return html.escape(state.label.removesuffix(state.name)) + symbol
+    return f"{html.escape(state.label)}, {symbol}"
 
 
 def joined(pieces: Iterable[Floats]) -> Floats:
@@ -120,4 +120,6 @@ def extent(*values: Numeric, from_zero: bool = True) -> Range:
         low, high = min(low, 0.0), max(high, 0.0)
     if high - low > max(1e-9 * abs(high), 1e-290):
         return low, high
-    return (low, low + 1) if from_zero else (low - 0.5 - 1e-3 * abs(low), high + 0.5 + 1e-3 * abs(low))
+    return (
+        (low, low + 1) if from_zero else (low - 0.5 - 1e-3 * abs(low), high + 0.5 + 1e-3 * abs(low))
+    )

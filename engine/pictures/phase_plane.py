@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import contourpy
 import numpy as np
 
 from engine.arrays import Floats
 from engine.model.calculus import factors, per_head
+from engine.model.definition import Model
 from engine.model.functions import evaluate
 from engine.model.tree import Expr, Name
 from engine.pictures.marks import (
@@ -43,6 +45,16 @@ class Plane:
 
     across: int
     up: int
+
+    @staticmethod
+    def chosen(model: Model, settings: Mapping[str, Any]) -> Plane:
+        """The states named "x" and "y"; the first species stand in for what is not named."""
+        names = model.state_names
+        spare = list(dict.fromkeys([*model.species, *range(len(names))]))
+        named = [names.index(settings[a]) if settings.get(a) in names else None for a in "xy"]
+        spare = [i for i in spare if i not in named] + spare
+        across, up = (spare.pop(0) if i is None else i for i in named)
+        return Plane(across, up)
 
     def titles(self, scenario: Scenario) -> tuple[str, str]:
         model = scenario.model
@@ -122,7 +134,9 @@ def field_marks(
 ) -> list[Mark]:
     """The direction field, with so many arrows across and up, and every nullcline in view."""
     model, rates, pair = scenario.model, scenario.equations.rates, (plane.across, plane.up)
-    lows = [max(low, model.states[i].start.valid.low) for i, (low, _) in zip(pair, view, strict=True)]
+    lows = [
+        max(low, model.states[i].start.valid.low) for i, (low, _) in zip(pair, view, strict=True)
+    ]
     highs = [high for _, high in view]
     if any(low >= high for low, high in zip(lows, highs, strict=True)):
         return []

@@ -40,7 +40,7 @@ class Strip:
     marks: list[Mark]
     y_range: Range
     log: bool
-    minor: bool = False
+    height: int  # relative to the other strips
 
 
 def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
@@ -49,7 +49,7 @@ def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
     states = orbit.states(t)
     decades = orbit.decades(t) if log else states
     bands = _bands(simulation)
-    found = []
+    found: list[Strip] = []
     for role, title in _TITLES.items():
         rows = [i for i, state in enumerate(model.states) if state.role == role]
         if not rows:
@@ -60,11 +60,12 @@ def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
             Curve(t, values[:, i], ink=state_ink(model, i), label=state_title(model, i))
             for i in rows
         ]
+        height = 3 if found else 6
         y_range = extent(values[:, rows], from_zero=not in_decades)
-        found.append(Strip(title, [*curves, *bands][::-1], y_range, in_decades))
+        found.append(Strip(title, [*bands, *curves], y_range, in_decades, height))
     if curves := _forcing_curves(simulation, span):
         y_range = extent(*(curve.y for curve in curves))
-        found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, minor=True))
+        found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, height=2))
     return found
 
 
@@ -72,7 +73,9 @@ def readings(simulation: Simulation, t: float) -> list[tuple[str, str]]:
     """An ink and a line of rich text for everything that is drawn at time t."""
     scenario, orbit, at = simulation.scenario, simulation.orbits[0], np.array([t])
     lines = [("text", f"<i>t</i> = {show_number(t)}")]
-    for i, (value, decade) in enumerate(zip(orbit.states(at)[0], orbit.decades(at)[0], strict=True)):
+    for i, (value, decade) in enumerate(
+        zip(orbit.states(at)[0], orbit.decades(at)[0], strict=True)
+    ):
         shown = show_decade(decade) if decade < -300 else show_number(value)
         lines.append((state_ink(scenario.model, i), f"{state_symbol(scenario.model, i)} = {shown}"))
     for k, forcing in enumerate(scenario.model.forcings):
@@ -98,7 +101,9 @@ def _bands(simulation: Simulation) -> list[Mark]:
             on = _forcing(scenario, k, (edges[:-1] + edges[1:]) / 2) != 0
             changes = edges[np.flatnonzero(np.diff(on, prepend=False, append=False))]
             ink = state_ink(scenario.model, forcing.species) if forcing.species else "faint"
-            bands.append(Bands(changes[::2], changes[1::2], ink=ink, label=html.escape(forcing.label)))
+            bands.append(
+                Bands(changes[::2], changes[1::2], ink=ink, label=html.escape(forcing.label))
+            )
     return bands
 
 
@@ -110,7 +115,9 @@ def _forcing_curves(simulation: Simulation, span: Range) -> list[Curve]:
     if len(edges) > 2:  # a pulse may be narrower than the even spacing
         inside = np.array([1e-6, 0.15, 0.32, 0.5, 0.68, 0.85, 1 - 1e-6])
         t = np.union1d(t, edges[:-1, None] + np.diff(edges)[:, None] * inside)
-    drawn = [(k, f, _forcing(scenario, k, t)) for k, f in enumerate(scenario.model.forcings) if f.curve]
+    drawn = [
+        (k, f, _forcing(scenario, k, t)) for k, f in enumerate(scenario.model.forcings) if f.curve
+    ]
     curves: list[Curve] = []
     for _, forcing, values in [entry for entry in drawn if np.ptp(entry[2]) > 0] or drawn:
         ink = state_ink(scenario.model, forcing.species) if forcing.species else "text"

@@ -26,7 +26,7 @@ def inline(node: Expr) -> Expr:
             turns = _nearest(x * Number(1 / math.pi) + _HALF)
             return _sine(_reduced(x, turns - _HALF, _PI_PARTS), turns)
         case Call("^", (x, Number(power))) if power.is_integer() and 0 < power <= _HIGHEST_PRODUCT:
-            return math.prod([x] * int(power), start=ONE)  # type: ignore[call-overload,no-any-return]
+            return math.prod([x] * int(power), start=ONE)
     return node
 
 

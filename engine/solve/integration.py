@@ -11,11 +11,11 @@ from engine.arrays import Floats
 from engine.jobs import Stop
 from engine.model.functions import evaluate
 from engine.scenario import Scenario
-from engine.solve.kernels.stepper import LARGEST, TERMS, Status
 from engine.solve.kernels.compiling import late_kernel
 from engine.solve.kernels.rodas import stiff_step
 from engine.solve.kernels.segments import enter_segment
 from engine.solve.kernels.single import advance
+from engine.solve.kernels.stepper import LARGEST, TERMS, Status
 from engine.solve.system import System, system_of, to_coordinates
 from engine.solve.workspace import error_weights, new_stepper
 

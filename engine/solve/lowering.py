@@ -153,7 +153,9 @@ def freeze_switches(
     return [rewrite(output, freeze) for output in outputs], list(switches)
 
 
-def hoist(outputs: Sequence[Expr], constants: Collection[str]) -> tuple[list[Expr], dict[str, Expr]]:
+def hoist(
+    outputs: Sequence[Expr], constants: Collection[str]
+) -> tuple[list[Expr], dict[str, Expr]]:
     """Name the largest parts that are constant on a segment, to compute them once for it."""
     known = {*constants, *CONSTANTS, MIDDLE.id}
     parts: dict[Expr, Name] = {}

@@ -163,7 +163,9 @@ class _Emitter:
     def _pointer(self, array: int, row: int, lane: Any) -> Any:
         arguments = self._function.args
         offset = self._code.add(self._code.mul(_INT(row), arguments[4]), lane)
-        return self._code.bitcast(self._code.gep(arguments[array], [offset]), self._type.as_pointer())
+        return self._code.bitcast(
+            self._code.gep(arguments[array], [offset]), self._type.as_pointer()
+        )
 
     def _constant(self, value: float) -> Any:
         return ir.Constant(self._type, value)

@@ -9,7 +9,7 @@ from engine.solve.system import System
 _TINY = 1e-30
 """The error allowed to a state that has only ever been 0."""
 _NOISE = {"species": 0.0, "resource": 1e-40, "other": 1e-14}
-"""A state of unknown kind may settle at 0 as a difference of large terms, and hold only rounding."""
+"""Another state may settle at 0 as a difference of large terms, and hold only rounding."""
 
 
 def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Stepper:

@@ -28,7 +28,7 @@ def _kernel_cache() -> Path:
     return cache_folder("kernels", hashlib.sha256(sources).hexdigest()[:16])
 
 
-numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(_kernel_cache())  # type: ignore[attr-defined]
+numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(_kernel_cache())
 
 
 def entry(function: F) -> F:

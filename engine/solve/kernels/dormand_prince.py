@@ -43,7 +43,9 @@ def explicit_step(s: Stepper) -> None:
         point = s.stage if stage < 6 else s.y_new
         for i in range(size):
             total = 0.0
-            for j in range(6):  # a fixed length vectorises; a weight of 0 reads k[0], which is finite
+            for j in range(
+                6
+            ):  # a fixed length vectorises; a weight of 0 reads k[0], which is finite
                 total += A[stage, j] * k[(j if j < stage else 0) * size + i]
             point[i] = y[i] + h[i] * total
         for lane in range(s.lanes):

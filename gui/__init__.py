@@ -1,0 +1,1 @@
+"""The window. It computes nothing: it asks `engine`, and draws the answers."""

@@ -1,0 +1,94 @@
+"""Put the form and the panels into docks, and remember how they were left."""
+
+from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from gui.document import Document
+from gui.panel import Corner, Panel
+
+_LAYOUT_VERSION = 1
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+class Docks(QObject):
+    def __init__(
+        self, window: QMainWindow, document: Document, form: QWidget, panels: list[Panel]
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._panels = window, document, panels
+        self.form = self._dock("form", "Model", form)
+        self.of = {panel.name: self._dock(panel.name, panel.title, panel) for panel in panels}
+        self._set_aside: set[str] = set()  # open, but with nothing to show for this model
+        window.setDockNestingEnabled(True)
+        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for panel in panels:
+            self.of[panel.name].visibilityChanged.connect(panel.set_in_view)
+        document.changed.connect(self.offer_what_applies)
+
+    def reset(self) -> None:
+        window, area = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
+        corners: dict[Corner, list[QDockWidget]] = {}
+        for panel in self._panels:
+            corners.setdefault(panel.place[0], []).append(self.of[panel.name])
+        for dock in (self.form, *self.of.values()):
+            dock.setFloating(False)
+            window.removeDockWidget(dock)
+        first = {corner: docks[0] for corner, docks in corners.items()}
+        window.addDockWidget(area, self.form)
+        window.splitDockWidget(self.form, first["top left"], _ACROSS)
+        window.splitDockWidget(first["top left"], first["top right"], _ACROSS)
+        window.splitDockWidget(first["top left"], first["bottom left"], _DOWN)
+        if "bottom right" in first:
+            window.splitDockWidget(first["top right"], first["bottom right"], _DOWN)
+        self.form.show()
+        for docks in corners.values():
+            for dock in docks:
+                if dock is not docks[0]:
+                    window.tabifyDockWidget(docks[0], dock)
+                dock.show()
+            docks[0].raise_()
+        width, height = window.width(), window.height()
+        form, side = int(min(0.23 * width, 380)), int(min(0.3 * width, 520))
+        across = [self.form, first["top left"], first["top right"]]
+        window.resizeDocks(across, [form, width - form - side, side], _ACROSS)
+        window.resizeDocks([first["top left"], first["bottom left"]], [height // 2] * 2, _DOWN)
+        self._set_aside.clear()
+        self.offer_what_applies()
+
+    def state(self) -> QByteArray:
+        for name in self._set_aside:
+            self.of[name].show()
+        state = self._window.saveState(_LAYOUT_VERSION)
+        for name in self._set_aside:
+            self.of[name].hide()
+        return state
+
+    def restore(self, state: object) -> None:
+        """Anything that is not a layout of this version leaves the default."""
+        self.reset()
+        if isinstance(state, QByteArray) and self._window.restoreState(state, _LAYOUT_VERSION):
+            self._set_aside.clear()
+            self.offer_what_applies()
+
+    def bring_forward(self, name: str) -> None:
+        self.of[name].show()
+        self.of[name].raise_()
+
+    def offer_what_applies(self) -> None:
+        if self._document.dragging:
+            return
+        for panel in self._panels:
+            dock, applies = self.of[panel.name], panel.applies(self._document.scenario)
+            dock.toggleViewAction().setEnabled(applies)
+            if applies and panel.name in self._set_aside:
+                self._set_aside.remove(panel.name)
+                dock.show()
+            elif not applies and not dock.isHidden():
+                self._set_aside.add(panel.name)
+                dock.hide()
+
+    def _dock(self, name: str, title: str, widget: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self._window)
+        dock.setObjectName(name)
+        dock.setWidget(widget)
+        return dock

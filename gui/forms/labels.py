@@ -1,0 +1,71 @@
+"""Small labels that the form's parts share."""
+
+import html
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QLabel, QWidget
+
+from gui.theme import look
+
+_SMALL = 0.88
+
+
+class InkedLabel(QLabel):
+    """Plain text in one of the theme's inks."""
+
+    def __init__(self, text: str, ink: str, bold: bool = False) -> None:
+        super().__init__(text)
+        self._ink, self._bold = ink, bold
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self._restyle()
+        look.changed.connect(self._restyle)
+
+    def _restyle(self) -> None:
+        tint(self, self._ink, QPalette.ColorRole.WindowText)
+        self.setFont(look.font(bold=self._bold))
+
+
+class Caption(QWidget):
+    """One line of small print, shortened to the room that it is given."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+        look.changed.connect(self.updateGeometry)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, QFontMetrics(look.font(_SMALL)).height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setFont(look.font(_SMALL))
+            painter.setPen(look.colour("faint"))
+            metrics = painter.fontMetrics()
+            text = metrics.elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(0, metrics.ascent() + 1, text)
+
+
+class Complaint(InkedLabel):
+    """Why a value was refused; it takes no room while there is nothing to say."""
+
+    def __init__(self) -> None:
+        super().__init__("", "bad")
+        self.setWordWrap(True)
+        self.hide()
+
+    def say(self, message: str) -> None:
+        self.setText(message)
+        self.setVisible(bool(message))
+
+
+def tint(widget: QWidget, ink: str, *roles: QPalette.ColorRole) -> None:
+    palette = QPalette()
+    for role in roles:
+        palette.setColor(role, look.colour(ink))
+    widget.setPalette(palette)
+
+
+def tooltip(*lines: str) -> str:
+    """Qt guesses whether a tooltip is markup, so make it markup in which the words stay words."""
+    return "<qt>" + "<br>".join(map(html.escape, lines)) + "</qt>"

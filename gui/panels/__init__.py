@@ -1,0 +1,1 @@
+"""One module a panel. Each names its class PANEL, and the window finds it here."""

@@ -1,0 +1,33 @@
+"""The equations that are being solved, typeset."""
+
+import html
+
+from engine.model.latex import equation_lines
+from gui.panel import Panel, Services
+from gui.sheet import Block, Display, Paragraph, Sheet
+
+
+class EquationsPanel(Panel):
+    name = "equations"
+    title = "Equations"
+    place = ("top right", 0)
+
+    def __init__(self, services: Services) -> None:
+        self._sheet = Sheet(services.typesetter)
+        super().__init__(services, self._sheet)
+        self._shown: object = None
+        self.document.changed.connect(self.refresh)
+
+    def redraw(self) -> None:
+        scenario = self.document.scenario
+        if scenario.equations is not self._shown:
+            self._shown, model = scenario.equations, scenario.model
+            blocks: list[Block] = [
+                Display(line) for line in equation_lines(model, scenario.choices)
+            ]
+            blocks += [Paragraph(html.escape(model.summary))] * bool(model.summary)
+            blocks += [Paragraph(html.escape(model.source), "faint")] * bool(model.source)
+            self._sheet.show_blocks(blocks)
+
+
+PANEL = EquationsPanel

@@ -1,0 +1,72 @@
+"""Every state against time."""
+
+import html
+
+import numpy as np
+
+from engine.pictures.marks import Curve, Mark, Note
+from engine.pictures.time_series import readings, strips
+from gui.panel import Services
+from gui.plot.plot import Plot
+from gui.plot_panel import PlotPanel, Point
+from gui.theme import look
+from gui.widgets import check_box
+
+
+class TrajectoryPanel(PlotPanel):
+    name = "trajectory"
+    title = "Trajectory"
+    place = ("top left", 0)
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        hint = "Follow a rare species far below the others"
+        self._log = check_box("Log scale", hint, lambda on: self.configure(log=on))
+        self.add_control(self._log)
+        self._was_log = False
+        self.feeds.simulation.updated.connect(self.refresh)
+
+    def redraw(self) -> None:
+        log = bool(self.settings.get("log"))
+        self._log.setChecked(log)
+        if log != self._was_log:
+            self._was_log = log
+            self.canvas.forget_views()
+        if not (simulation := self.feeds.simulation.latest):
+            self.wait_for(self.feeds.simulation)
+            return
+        span = (0.0, simulation.scenario.until)
+        if zoomed := [plot for plot in self.canvas.plots if plot.zoomed]:
+            span = zoomed[0].view.ranges[0]
+        drawn = strips(simulation, span, log)
+        plots = self.canvas.arrange([strip.height for strip in drawn])
+        for plot, strip in zip(plots, drawn, strict=True):
+            plot.view.setMouseEnabled(x=True, y=False)
+            plot.up.describe(strip.title, strip.log)
+            plot.across.describe("Time, <i>t</i>" if plot is plots[-1] else "")
+            plot.zoomed = False
+            plot.fit(span, strip.y_range, margins=(0, 0.06))
+            if plot.view.ranges[0] != span:  # the span itself is being dragged, or zoomed
+                plot.view.setXRange(*span, padding=0)
+            plot.show_marks(strip.marks)
+        if zoomed:
+            zoomed[0].zoomed = True
+        self.canvas.finish(html.escape(simulation.orbits[0].failure or ""))
+
+    def point_at(self, plot: Plot, point: Point | None) -> None:
+        simulation = self.feeds.simulation.latest
+        for each in self.canvas.plots:
+            marks: list[Mark] = []
+            if simulation and point and 0 <= (t := point[0]) <= simulation.orbits[0].end:
+                marks.append(Curve([t, t], [-np.inf, np.inf], ink="faint", weight=0.5))
+                if each is self.canvas.plots[0]:
+                    text = "<br>".join(
+                        f'<span style="color:{look.colour(ink).name()}">{line}</span>'
+                        for ink, line in readings(simulation, t)
+                    )
+                    side = 1.1 if t > sum(each.view.ranges[0]) / 2 else -0.1
+                    marks.append(Note(t, np.inf, text=text, anchor=(side, 0), boxed=True))
+            each.view.show_overlay(marks)
+
+
+PANEL = TrajectoryPanel

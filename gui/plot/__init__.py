@@ -1,0 +1,1 @@
+"""Plots: pyqtgraph's axes and view, around a layer that paints the engine's marks."""

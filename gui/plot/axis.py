@@ -1,0 +1,81 @@
+"""An axis whose size does not depend on its numbers, so that nothing jumps."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QFontMetricsF
+
+from engine.model.numbers import show_decade, show_number
+from gui.theme import look
+
+
+class Axis(pg.AxisItem):
+    """With `decades`, its coordinate is log10 of the value, which may lie beyond any float."""
+
+    restyled = Signal()
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.decades = False
+        self._title: str | None = None
+        self.enableAutoSIPrefix(False)
+        self.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 1.0)])
+        self.restyle()
+
+    def describe(self, title: str, decades: bool = False) -> None:
+        if (title, decades) != (self._title, self.decades):
+            self._title, self.decades = title, decades
+            self.restyle()
+
+    def restyle(self) -> None:
+        line = QFontMetricsF(look.font())
+        self.setPen(look.colour("faint"))
+        self.setTextPen(look.colour("text"))
+        self.setTickFont(look.font(0.92))
+        self.label.setFont(look.font())
+        self.setLabel(self._title or "", color=look.palette.text)
+        if self.orientation == "left":
+            self.setWidth(line.horizontalAdvance("0.0001") + 1.5 * line.height())
+        else:
+            self.setHeight(2.5 * line.height() + 5 if self._title else 5)
+            self.setStyle(showValues=bool(self._title))
+        self.restyled.emit()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))
+        room = QFontMetricsF(look.font()).height() * (1.7 if self.orientation == "left" else 4.6)
+        count = max(size / room, 1.6)
+        if not 1e-300 < high - low < 1e305:
+            return []
+        if not self.decades or high - low > count / 3:
+            return [(1, _round_values(low, high, max((high - low) / count, self.decades)))]
+        if high - low > 0.9:
+            powers = np.arange(math.floor(low), high)[:, None] + np.log10([1, 2, 5])
+            return [(1, powers[(powers >= low) & (powers <= high)].tolist())]
+        top = 10 ** (high - math.floor(low))
+        values = _round_values(10 ** (low % 1), top, (top - 10 ** (low % 1)) / count)
+        return [(1, (np.log10(values) + math.floor(low)).tolist())]
+
+    def tickStrings(self, values: Sequence[float], *_: Any) -> list[str]:
+        if self.decades:
+            return [
+                f"1e{value:.0f}" if value % 1 == 0 and abs(value) > 3 else show_decade(value)
+                for value in values
+            ]
+        for digits in range(4, 16):
+            texts = [show_number(value, digits) for value in values]
+            if len(set(texts)) == len(texts):
+                break
+        return texts
+
+
+def _round_values(low: float, high: float, least_step: float) -> list[float]:
+    unit = 10.0 ** math.floor(math.log10(least_step))
+    step = next(unit * m for m in (1, 2, 5, 10) if unit * m >= least_step)
+    return [
+        k * step for k in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    ]

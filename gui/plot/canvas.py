@@ -1,0 +1,108 @@
+"""A legend above a stack of plots."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+
+from gui.document import Document
+from gui.plot.legend import Legend
+from gui.plot.plot import Plot
+from gui.plot.text import Text
+from gui.theme import look
+
+
+class Canvas(pg.GraphicsView):
+    zoomed = Signal()
+    pointed = Signal(object, object)  # the plot, and (x, y) or None
+    clicked = Signal(object, float, float)
+
+    def __init__(self, document: Document) -> None:
+        self.plots: list[Plot] = []
+        self._heights: Sequence[int] = ()
+        self._legend = Legend()
+        self._document = document
+        super().__init__()  # it calls resizeEvent, which needs the above
+        self._spare_plots: list[Plot] = []
+        self._message = ""
+        self.addItem(self._legend)
+        self.setMinimumSize(220, 150)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.restyle()
+        look.changed.connect(self.restyle)
+
+    def arrange(self, heights: Sequence[int]) -> list[Plot]:
+        """Have one plot for each of these relative heights."""
+        if heights != self._heights:
+            while len(self.plots) > len(heights):
+                self._spare_plots.append(self.plots.pop())
+                self._spare_plots[-1].hide()
+            while len(self.plots) < len(heights):
+                self.plots.append(
+                    self._spare_plots.pop() if self._spare_plots else self._new_plot()
+                )
+                self.plots[-1].forget_view()
+                self.plots[-1].show()
+            self._heights = heights
+            self._lay_out()
+        return self.plots
+
+    def finish(self, message: str = "") -> None:
+        """Call once the plots have their marks. A message, in rich text, is laid over them."""
+        marks = [mark for plot in self.plots for mark in plot.view.marks]
+        if self._legend.describe(marks):
+            self._lay_out()
+        if message != self._message:
+            self._message = message
+            self.scene().update()
+
+    def forget_views(self) -> None:
+        for plot in self.plots:
+            plot.forget_view()
+
+    def restyle(self) -> None:
+        self.setBackground(look.colour("paper"))
+        for plot in (*self.plots, *self._spare_plots):
+            plot.restyle()
+        self._lay_out()
+
+    def draw(self, painter: QPainter) -> None:
+        """Paint it all as it is on screen, for export."""
+        self.render(painter, QRectF(self.viewport().rect()), self.viewport().rect())
+
+    def drawForeground(self, painter: QPainter, _: Any) -> None:
+        if self._message:
+            text = Text(self._message)
+            if text.size.width() > 0.7 * self.width():
+                text = Text(self._message, width=round(0.7 * self.width()))
+            box = QRectF(0, 0, text.size.width() + 20, text.size.height() + 12)
+            box.moveCenter(QRectF(self.viewport().rect()).center())
+            painter.setPen(look.colour("faint"))
+            painter.setBrush(look.colour("paper", 0.93))
+            painter.drawRoundedRect(box, 4, 4)
+            text.draw(painter, box.left() + 10, box.top() + 6)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        width, gap = self.viewport().width(), 6 * look.scale
+        top = self._legend.fit_into(width, may_shrink=not self._document.dragging) + gap
+        below = [plot.across.fixedHeight + gap for plot in self.plots]
+        room = max(self.viewport().height() - top - sum(below) + gap, 10)
+        for plot, height, axis in zip(self.plots, self._heights, below, strict=True):
+            outer = round(room * height / sum(self._heights) + axis)
+            plot.setGeometry(QRectF(2, top, width - 3 * gap, outer - gap))
+            top += outer
+
+    def _new_plot(self) -> Plot:
+        plot = Plot(self._document)
+        plot.across.restyled.connect(self._lay_out)
+        self.addItem(plot)
+        plot.view.sigRangeChangedManually.connect(lambda _: self.zoomed.emit())
+        plot.view.pointed.connect(lambda point: self.pointed.emit(plot, point))
+        plot.view.clicked.connect(lambda x, y: self.clicked.emit(plot, x, y))
+        return plot

@@ -1,0 +1,74 @@
+"""The legend: a strip above the plots, where it covers no data."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from engine.pictures.marks import Area, Bands, Curve, Mark
+from gui.plot.painting import Frame, paint_marks
+from gui.plot.text import Text
+from gui.theme import look
+
+_SAMPLE, _GAP = 20, 14
+
+
+class Legend(pg.GraphicsWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._samples: list[Mark] = []
+        self._key: object = None
+
+    def describe(self, marks: Iterable[Mark]) -> bool:
+        """List the marks that have labels. Say whether that changed anything."""
+        in_order = sorted(marks, key=lambda mark: isinstance(mark, Area | Bands))
+        labelled = {mark.label: mark for mark in in_order if mark.label}
+        key = [(label, mark.ink, getattr(mark, "dash", "")) for label, mark in labelled.items()]
+        if key == self._key:
+            return False
+        self._key, self._samples = key, list(map(_sample, labelled.values()))
+        self.update()
+        return True
+
+    def fit_into(self, width: float, may_shrink: bool) -> float:
+        """Wrap at this width, and return the height taken."""
+        self.resize(width, self.height())
+        height = max((box.bottom() for *_, box in self._entries()), default=0.0)
+        self.resize(width, height if may_shrink else max(height, self.height()))
+        return float(self.height())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        for sample, text, box in self._entries():
+            swatch = QRectF(
+                box.left(), box.center().y() - 6 * look.scale, _SAMPLE * look.scale, 12 * look.scale
+            )
+            paint_marks(painter, Frame(swatch, (0, 1), (0, 1)), [sample])
+            text.draw(painter, swatch.right() + 5, box.center().y() - text.size.height() / 2)
+
+    def _entries(self) -> list[tuple[Mark, Text, QRectF]]:
+        line, x, y = QFontMetricsF(look.font()).height() + 4, 8.0, 3.0
+        entries = []
+        for sample in self._samples:
+            text = Text(sample.label)
+            width = _SAMPLE * look.scale + 5 + text.size.width()
+            if x > 8 and x + width > self.width():
+                x, y = 8.0, y + line
+            entries.append((sample, text, QRectF(x, y, width, line)))
+            x += width + _GAP
+        return entries
+
+
+def _sample(mark: Mark) -> Mark:
+    """The mark, moved into the unit square."""
+    match mark:
+        case Curve():
+            return replace(mark, x=np.array([0.0, 1.0]), y=np.array([0.5, 0.5]))
+        case Area():
+            return replace(mark, x=np.array([0, 1, 1, 0]), y=np.array([0, 0, 1, 1]))
+        case Bands():
+            return replace(mark, x=np.zeros(1), y=np.ones(1))
+    return replace(mark, x=0.5, y=0.5)

@@ -1,0 +1,140 @@
+"""Paint each kind of mark."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen, QPolygonF
+
+from engine.arrays import Floats, Numeric
+from engine.pictures.marks import Area, Bands, Curve, Directions, Dots, Handle, Mark, Note, Range
+from gui.plot.strokes import draw_segments, visible_segments
+from gui.plot.text import Text
+from gui.theme import look
+
+LINE_WIDTH = 2.0
+_FAR = 1e9
+_ARROW_SPACING, _MOST_ARROWS = 130, 7
+
+
+class Frame:
+    """A rectangle of pixels that shows ranges of x and y."""
+
+    def __init__(self, rect: QRectF, x: Range, y: Range) -> None:
+        self.rect = rect
+        self._origin = np.array([x[0], y[0]])
+        self._corner = np.array([rect.left(), rect.bottom()])
+        self.scale = np.array([rect.width() / (x[1] - x[0]), -rect.height() / (y[1] - y[0])])
+
+    def pixels(self, x: Numeric, y: Numeric) -> Floats:
+        with np.errstate(all="ignore"):
+            points = (np.column_stack([x, y]) - self._origin) * self.scale + self._corner
+        return np.clip(points, -_FAR, _FAR)  # type: ignore[no-any-return]
+
+
+def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for mark in marks:
+        match mark:
+            case Curve():
+                _curve(painter, frame, mark)
+            case Bands():
+                _bands(painter, frame, mark)
+            case Area():
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(look.colour(mark.ink, mark.opacity))
+                painter.drawPolygon(_polygon(frame.pixels(mark.x, mark.y)))
+            case Directions():
+                _directions(painter, frame, mark)
+            case Dots() | Handle():
+                points = frame.pixels(mark.x, mark.y)
+                for x, y in points[(np.abs(points) < 1e5).all(axis=1)].tolist():
+                    _dot(painter, QPointF(x, y), mark)
+            case Note():
+                _note(painter, frame, mark)
+
+
+def _polygon(points: Floats) -> QPolygonF:
+    polygon: QPolygonF = pg.functions.create_qpolygonf(len(points))
+    pg.functions.ndarray_from_qpolygonf(polygon)[:] = points
+    return polygon
+
+
+def _curve(painter: QPainter, frame: Frame, curve: Curve) -> None:
+    segments = visible_segments(frame.pixels(curve.x, curve.y), frame.rect)
+    colour, width = look.colour(curve.ink, curve.opacity), LINE_WIDTH * curve.weight * look.scale
+    draw_segments(painter, segments, colour, width, curve.dash)
+    if curve.arrows and len(segments):
+        runs = segments[:, 2:] - segments[:, :2]
+        lengths = np.hypot(*runs.T)
+        ends, spacing = np.cumsum(lengths), _ARROW_SPACING * look.scale
+        places = np.arange(min(spacing, ends[-1]) / 2, ends[-1], spacing)[:_MOST_ARROWS]
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        for place in places if ends[-1] > 16 else ():
+            k = np.searchsorted(ends, place)
+            along = runs[k] / lengths[k]
+            centre = segments[k, 2:] - along * (ends[k] - place)
+            shape = np.array([[2.6, 0], [-2.2, 2], [-1.2, 0], [-2.2, -2]]) * 2.1 * look.scale
+            painter.drawPolygon(_polygon(centre + shape @ [along, [-along[1], along[0]]]))
+
+
+def _bands(painter: QPainter, frame: Frame, bands: Bands) -> None:
+    rect, colour = frame.rect, look.colour(bands.ink, 0.16 if bands.ink == "faint" else 0.1)
+    lefts, rights = (
+        np.clip(frame.pixels(x, x)[:, 0], rect.left() - 2, rect.right() + 1)
+        for x in (bands.x, bands.y)
+    )
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    for left, right in zip(lefts.tolist(), rights.tolist(), strict=True):
+        painter.fillRect(QRectF(left, rect.top(), max(right - left, 1.0), rect.height()), colour)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def _directions(painter: QPainter, frame: Frame, field: Directions) -> None:
+    with np.errstate(all="ignore"):
+        along = np.column_stack([field.dx, field.dy]) * frame.scale
+        along *= 6.5 * look.scale / np.hypot(*along.T)[:, None]
+    defined = np.isfinite(along).all(axis=1)
+    centre, along = frame.pixels(field.x, field.y)[defined], along[defined]
+    across, tip = along[:, ::-1] * [0.35, -0.35], centre + along
+    tails = (centre - along, centre + 0.35 * along + across, centre + 0.35 * along - across)
+    segments = np.vstack([np.hstack([tail, tip]) for tail in tails])
+    draw_segments(painter, segments, look.colour(field.ink, 0.55), look.scale)
+
+
+def _dot(painter: QPainter, at: QPointF, mark: Dots | Handle) -> None:
+    colour, shape = look.colour(mark.ink), mark.shape if isinstance(mark, Dots) else "handle"
+    radius = {"small": 2.2, "handle": 6.5}.get(shape, 4.8) * look.scale
+    painter.setPen(QPen(colour, 1.5 * look.scale))
+    painter.setBrush(colour if shape in ("filled", "small", "diamond") else look.colour("paper"))
+    if shape == "diamond":
+        corners = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]) * radius
+        painter.drawPolygon(_polygon(corners + np.array([at.x(), at.y()])))
+        return
+    painter.drawEllipse(at, radius, radius)
+    painter.setBrush(colour)
+    if shape == "half":
+        painter.drawPie(
+            QRectF(at.x() - radius, at.y() - radius, 2 * radius, 2 * radius), 1440, 2880
+        )
+    elif shape == "handle":
+        painter.drawEllipse(at, radius / 4, radius / 4)
+
+
+def _note(painter: QPainter, frame: Frame, note: Note) -> None:
+    text, rect = Text(note.text), frame.rect
+    if text.size.width() > rect.width() - 16:
+        text = Text(note.text, width=rect.width() - 16)
+    x, y = frame.pixels(note.x, note.y)[0]
+    if np.isnan(x + y):
+        return
+    width, height = text.size.width() + 10, text.size.height() + 4
+    left = max(min(x - note.anchor[0] * width, rect.right() - width - 1), rect.left() + 1)
+    top = max(min(y - note.anchor[1] * height, rect.bottom() - height - 1), rect.top() + 1)
+    if note.boxed:
+        painter.setPen(look.colour("rule"))
+        painter.setBrush(look.colour("paper", 0.9))
+        painter.drawRoundedRect(QRectF(left, top, width, height), 3, 3)
+    text.draw(painter, left + 5, top + 2, note.ink)

@@ -1,0 +1,56 @@
+"""One pair of axes, which follow the data except during a drag or after a zoom."""
+
+from collections.abc import Sequence
+
+import pyqtgraph as pg
+
+from engine.pictures.marks import Mark, Range
+from gui.document import Document
+from gui.plot.axis import Axis
+from gui.plot.view import View
+
+_EMPTIEST = 0.55
+"""The axes are fitted again once the data fill less than this share of them."""
+
+
+class Plot(pg.PlotItem):
+    def __init__(self, document: Document) -> None:
+        self.across, self.up, self.view = Axis("bottom"), Axis("left"), View(document)
+        super().__init__(
+            viewBox=self.view, axisItems={"bottom": self.across, "left": self.up}, enableMenu=False
+        )
+        self.hideButtons()
+        self.view.setZValue(-1)
+        self.zoomed = False
+        self._fitted = False
+        self._document = document
+        self.view.sigRangeChangedManually.connect(self._note_zoom)
+
+    def show_marks(self, marks: Sequence[Mark]) -> None:
+        self.view.show_marks(marks)
+
+    def fit(self, x: Range, y: Range, margins: tuple[float, float] = (0.04, 0.06)) -> None:
+        """Make room for data in these ranges. A margin of 0 fits that axis exactly."""
+        if self.zoomed or (self._fitted and self._document.dragging):
+            return
+        wanted = []
+        for (low, high), (begin, end), margin in zip(
+            (x, y), self.view.ranges, margins, strict=True
+        ):
+            still_fits = begin <= low and high <= end and high - low > _EMPTIEST * (end - begin)
+            room = margin * (high - low)
+            keep = self._fitted and margin and still_fits
+            wanted.append((begin, end) if keep else (low - room, high + room))
+        self._fitted = True
+        if tuple(wanted) != self.view.ranges:
+            self.view.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
+
+    def forget_view(self) -> None:
+        self.zoomed = self._fitted = False
+
+    def restyle(self) -> None:
+        self.across.restyle()
+        self.up.restyle()
+
+    def _note_zoom(self) -> None:
+        self.zoomed = True

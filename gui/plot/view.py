@@ -1,0 +1,102 @@
+"""The inside of a plot: it paints marks, and lets the pointer zoom, pan and drag handles."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
+
+from engine.model.numbers import round_to
+from engine.pictures.marks import Handle, Mark, Range
+from gui.document import Document
+from gui.plot.painting import Frame, paint_marks
+from gui.theme import look
+
+_REACH = 12
+"""Pixels within which the pointer takes hold of a handle."""
+
+
+class View(pg.ViewBox):
+    clicked = Signal(float, float)
+    pointed = Signal(object)  # (x, y), or None when the pointer leaves
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.disableAutoRange()
+        self.setFlag(self.GraphicsItemFlag.ItemClipsChildrenToShape, False)
+        self.setAcceptHoverEvents(True)
+        self.setLimits(minXRange=1e-280, minYRange=1e-280)
+        self.marks: Sequence[Mark] = ()
+        self._overlay: Sequence[Mark] = ()
+        self._document = document
+        self._held: Handle | None = None
+
+    @property
+    def ranges(self) -> tuple[Range, Range]:
+        x, y = self.viewRange()
+        return (x[0], x[1]), (y[0], y[1])
+
+    def show_marks(self, marks: Sequence[Mark]) -> None:
+        self.marks = marks
+        self.update()
+
+    def show_overlay(self, marks: Sequence[Mark]) -> None:
+        """What follows the pointer."""
+        if marks or self._overlay:
+            self._overlay = marks
+            self.update()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.rect())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.save()
+        painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
+        paint_marks(painter, self._frame(), [*self.marks, *self._overlay])
+        painter.restore()
+
+    def hoverEvent(self, event: Any) -> None:
+        handle = None if event.isExit() else self._handle_at(event.pos())
+        self.setCursor(Qt.CursorShape.OpenHandCursor if handle else Qt.CursorShape.CrossCursor)
+        self.setToolTip(handle.hint if handle else "")
+        away = event.isExit() or handle or self._document.dragging
+        self.pointed.emit(None if away else self._point(event.pos()))
+
+    def mouseClickEvent(self, event: Any) -> None:
+        event.accept()
+        handle = self._handle_at(event.pos())
+        if event.button() == Qt.MouseButton.LeftButton and not handle and not event.double():
+            self.clicked.emit(*self._point(event.pos()))
+        elif event.button() == Qt.MouseButton.RightButton and handle and handle.removed:
+            self._document.edit(handle.removed)
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        if event.isStart() and axis is None and event.button() == Qt.MouseButton.LeftButton:
+            self._held = self._handle_at(event.buttonDownPos())
+        if not (handle := self._held):
+            super().mouseDragEvent(event, axis)
+            return
+        event.accept()
+        self._document.begin_drag()
+        x, y = self._point(event.pos())
+        self._document.edit(lambda scenario: handle.moved(scenario, x, y))
+        if event.isFinish():
+            self._held = None
+            self._document.end_drag()
+
+    def _frame(self) -> Frame:
+        return Frame(self.rect(), *self.ranges)
+
+    def _point(self, position: QPointF) -> tuple[float, float]:
+        point, (across, up) = self.mapToView(position), np.abs(self._frame().scale)
+        return round_to(point.x(), 1 / across), round_to(point.y(), 1 / up)
+
+    def _handle_at(self, position: QPointF) -> Handle | None:
+        handles = [mark for mark in self.marks if isinstance(mark, Handle)]
+        if not handles:
+            return None
+        centres = self._frame().pixels([h.x for h in handles], [h.y for h in handles])
+        distances = np.nan_to_num(np.hypot(*(centres - [position.x(), position.y()]).T), nan=np.inf)
+        return handles[int(distances.argmin())] if distances.min() < _REACH * look.scale else None

@@ -1,0 +1,59 @@
+"""A panel whose surface is plots."""
+
+import html
+from typing import Any
+
+from engine.model.numbers import show_decade, show_number
+from engine.pictures.marks import Note
+from gui.feeds import Feed
+from gui.panel import Panel, Services
+from gui.plot.canvas import Canvas
+from gui.plot.plot import Plot
+from gui.theme import look
+
+Point = tuple[float, float]
+
+
+class PlotPanel(Panel):
+    def __init__(self, services: Services) -> None:
+        self.canvas = Canvas(services.document)
+        super().__init__(services, self.canvas)
+        self.add_button(
+            "Fit", "Fit the axes to the picture. Scroll to zoom; drag to pan.", self.fit
+        )
+        self._shown_settings: object = None
+        self.document.opened.connect(self.canvas.forget_views)
+        self.document.changed.connect(self._on_change)
+        self.feeds.started.connect(self.refresh)
+        self.canvas.zoomed.connect(self.refresh)
+        self.canvas.pointed.connect(self.point_at)
+        look.changed.connect(self.refresh)
+
+    def fit(self) -> None:
+        self.canvas.forget_views()
+        self.refresh()
+
+    def wait_for(self, feed: Feed[Any]) -> None:
+        """Show that there is nothing to draw yet, or why there will not be."""
+        for plot in self.canvas.plots:
+            plot.show_marks([])
+        waiting = "Computing…" if self.feeds.ready else "Starting the solver…"
+        self.canvas.finish(html.escape(feed.problem) or waiting)
+
+    def point_at(self, plot: Plot, point: Point | None) -> None:
+        """Show what lies under the pointer."""
+        text = self.describe_point(plot, *point) if point else ""
+        notes = (
+            [Note(*point, text=text, anchor=(-0.08, 1.15), boxed=True)] if point and text else []
+        )
+        plot.view.show_overlay(notes)
+
+    def describe_point(self, plot: Plot, x: float, y: float) -> str:
+        axes = ((plot.across, x), (plot.up, y))
+        return ", ".join((show_decade if axis.decades else show_number)(v) for axis, v in axes)
+
+    def _on_change(self) -> None:
+        # In a drag the results that are on their way will redraw; doing it now would cost a frame.
+        if not self.document.dragging or self.settings != self._shown_settings:
+            self._shown_settings = self.settings
+            self.refresh()

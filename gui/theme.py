@@ -1,0 +1,99 @@
+"""Colours and sizes. Everything that paints reads `look` when it does."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Palette:
+    window: str
+    paper: str
+    text: str
+    faint: str
+    rule: str
+    good: str
+    bad: str
+    species: tuple[str, ...]
+    resources: tuple[str, ...]
+
+
+# The series are from Okabe and Ito's set, which stays distinct under colour blindness.
+LIGHT = Palette(
+    window="#f1f2f4",
+    paper="#ffffff",
+    text="#1d2127",
+    faint="#6b7480",
+    rule="#d3d7dd",
+    good="#007a59",
+    bad="#b3261e",
+    species=("#0072b2", "#d55e00", "#e69f00", "#56b4e9", "#882255", "#999933"),
+    resources=("#009e73", "#b8629a", "#7a6a53", "#332288"),
+)
+DARK = Palette(
+    window="#26292e",
+    paper="#17191d",
+    text="#e6e8eb",
+    faint="#9aa3af",
+    rule="#434851",
+    good="#4fd1a5",
+    bad="#ff8a80",
+    species=("#56b4e9", "#f58a3c", "#f0e442", "#8fa2ff", "#e57fb0", "#bbbb55"),
+    resources=("#2fc79c", "#d994bb", "#b8a688", "#a99cf5"),
+)
+_PRESENTING_SCALE = 1.7
+
+
+class Look(QObject):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.palette = LIGHT
+        self.scale = 1.0
+        self._base_size = 0.0
+
+    def colour(self, ink: str, opacity: float = 1.0) -> QColor:
+        """`ink` is a field of the palette, or a numbered series such as "species 0"."""
+        kind, _, number = ink.partition(" ")
+        series = self.palette.species if kind == "species" else self.palette.resources
+        colour = QColor(series[int(number) % len(series)] if number else getattr(self.palette, ink))
+        colour.setAlphaF(opacity)
+        return colour
+
+    def font(self, relative: float = 1.0, bold: bool = False) -> QFont:
+        font = QApplication.font()
+        font.setPointSizeF(font.pointSizeF() * relative)
+        font.setBold(bold)
+        return font
+
+    def apply(self, palette: Palette, presenting: bool = False) -> None:
+        self.palette = palette
+        self.scale = _PRESENTING_SCALE if presenting else 1.0
+        font = QApplication.font()
+        self._base_size = self._base_size or font.pointSizeF()
+        font.setPointSizeF(self._base_size * self.scale)
+        QApplication.setFont(font)
+        QApplication.setPalette(self._widget_palette())
+        self.changed.emit()
+
+    def _widget_palette(self) -> QPalette:
+        role = QPalette.ColorRole
+        palette = QPalette(self.colour("window"), self.colour("window"))
+        for roles, ink in (
+            ((role.Base, role.ToolTipBase, role.HighlightedText), "paper"),
+            ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), "text"),
+            ((role.PlaceholderText, role.Accent), "faint"),
+            ((role.Highlight, role.Link), "species 0"),
+            ((role.AlternateBase,), "window"),
+        ):
+            for each in roles:
+                palette.setColor(each, self.colour(ink))
+        for each in (role.Text, role.WindowText, role.ButtonText):
+            palette.setColor(QPalette.ColorGroup.Disabled, each, self.colour("faint", 0.5))
+        return palette
+
+
+look = Look()
