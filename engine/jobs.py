@@ -61,6 +61,10 @@ class Worker(Generic[T]):
     def busy(self) -> bool:
         return self._task is not None
 
+    @property
+    def has_waiting(self) -> bool:
+        return self._waiting is not None
+
     def submit(self, job: Job[T], gently: bool = False) -> None:
         loop = asyncio.get_event_loop()
         if self._task is None:

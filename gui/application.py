@@ -60,6 +60,7 @@ async def _live(scenario: Scenario) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.restore_layout()
     window.show()
-    await window.start()
+    starting = asyncio.create_task(window.start())
     await closed.wait()
     await window.feeds.close()
+    await starting

@@ -38,8 +38,7 @@ class Docks(QObject):
         window.splitDockWidget(self.form, first["top left"], _ACROSS)
         window.splitDockWidget(first["top left"], first["top right"], _ACROSS)
         window.splitDockWidget(first["top left"], first["bottom left"], _DOWN)
-        if "bottom right" in first:
-            window.splitDockWidget(first["top right"], first["bottom right"], _DOWN)
+        window.splitDockWidget(first["top right"], first["bottom right"], _DOWN)
         self.form.show()
         for docks in corners.values():
             for dock in docks:
@@ -52,6 +51,8 @@ class Docks(QObject):
         across = [self.form, first["top left"], first["top right"]]
         window.resizeDocks(across, [form, width - form - side, side], _ACROSS)
         window.resizeDocks([first["top left"], first["bottom left"]], [height // 2] * 2, _DOWN)
+        right = [first["top right"], first["bottom right"]]
+        window.resizeDocks(right, [2 * height // 5, 3 * height // 5], _DOWN)
         self._set_aside.clear()
         self.offer_what_applies()
 

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import asyncio
 import logging
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
+from engine import tasks
 from engine.errors import ComputationError, InputError
-from engine.jobs import PATIENCE, Job, Stop, Worker, finish
-from engine.scenario import Scenario
+from engine.jobs import PATIENCE, Job, Worker
 from gui.document import Document
 
 if TYPE_CHECKING:
+    from engine.analysis.manifolds import Portrait
     from engine.solve.simulate import Simulation
 
 T = TypeVar("T")
+
+
+_LATE = 250
+"""Milliseconds after which an unanswered question makes the last answer look old."""
 
 
 class Feed(QObject, Generic[T]):
@@ -26,61 +30,84 @@ class Feed(QObject, Generic[T]):
 
     updated = Signal()
 
-    def __init__(self, feeds: Feeds, patience: float = PATIENCE) -> None:
+    def __init__(
+        self, feeds: Feeds, patience: float = PATIENCE, needs_analysis: bool = False
+    ) -> None:
         super().__init__()
         self.latest: T | None = None
         self.problem = ""
+        self.behind = False  # `latest` answers an earlier question, and has for a while
         self.worker: Worker[T] = Worker(self._receive, self._fail, patience)
-        self._feeds = feeds
+        self._feeds, self._needs_analysis = feeds, needs_analysis
         self._question: object = None
+        self._lateness = QTimer(self, singleShot=True, interval=_LATE)
+        self._lateness.timeout.connect(self._fall_behind)
         feeds.document.opened.connect(self.clear)
         feeds.all.append(self)
 
     def ask(self, question: object, job: Job[T]) -> None:
         """Run `job`, unless an equal `question` was the last one asked."""
-        if self._feeds.ready and question != self._question:
+        feeds = self._feeds
+        if (
+            feeds.can_analyse if self._needs_analysis else feeds.ready
+        ) and question != self._question:
             self._question = question
-            self.worker.submit(job, gently=self._feeds.document.dragging)
+            self.worker.submit(job, gently=feeds.document.dragging)
+            if not self._lateness.isActive() and not self.behind:
+                self._lateness.start()
 
     def cancel(self) -> None:
-        self._question = None
-        self.worker.cancel()
+        if self.worker.busy:
+            self._question = None
+            self.worker.cancel()
 
     def clear(self) -> None:
-        self.cancel()
-        self.latest, self.problem = None, ""
+        self.worker.cancel()
+        self.latest, self.problem, self._question = None, "", None
 
-    def _receive(self, result: T) -> None:
-        self.latest, self.problem = result, ""
+    def _receive(self, result: T | None, problem: str = "") -> None:
+        self.latest, self.problem, self.behind = result, problem, False
+        self._lateness.stop()
+        if self.worker.has_waiting:
+            self._lateness.start()
         self.updated.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.latest, self.problem = None, str(error)
+        problem = str(error)
         if not isinstance(error, InputError | ComputationError):
             logging.getLogger(__name__).error("A job failed", exc_info=error)
-            self.problem = f"This could not be computed, through a fault in Gause: {error!r}"
+            problem = f"This could not be computed, through a fault in Gause: {error!r}"
+        self._receive(None, problem)
+
+    def _fall_behind(self) -> None:
+        self.behind = True
         self.updated.emit()
 
 
 class Feeds(QObject):
     """Owns every feed, and the ones that several panels share."""
 
-    started = Signal()
+    started = Signal()  # once the solver is loaded, and again once the analysis is
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
-        self.ready = False
+        self.ready = self.can_analyse = self._closed = False
         self.all: list[Feed[Any]] = []
         self.simulation: Feed[Simulation] = Feed(self)
+        self.portrait: Feed[Portrait] = Feed(self, patience=0.2, needs_analysis=True)
+        self.started.connect(self._ask)
         document.changed.connect(self._ask)
 
     async def start(self) -> None:
-        """Load the solver. It happens off the window's thread, and before any job can race it."""
-        brief = self.document.scenario.lasting(self.document.scenario.until * 1e-9)
-        await asyncio.get_running_loop().run_in_executor(None, finish, partial(_simulate, brief))
-        self.ready = True
-        self._ask()
+        """Load the kernels off the window's thread, and before any job can race for them."""
+        loop = asyncio.get_running_loop()
+        await loop.run_in_executor(None, tasks.load_solver)
+        self.ready = not self._closed
+        self.started.emit()
+        await self.settle()
+        await loop.run_in_executor(None, tasks.load_analysis)
+        self.can_analyse = not self._closed
         self.started.emit()
 
     async def settle(self) -> None:
@@ -89,15 +116,10 @@ class Feeds(QObject):
             await asyncio.sleep(0.005)
 
     async def close(self) -> None:
-        self.ready = False
+        self.ready, self.can_analyse, self._closed = False, False, True
         await asyncio.gather(*(feed.worker.close() for feed in self.all))
 
     def _ask(self) -> None:
         scenario = self.document.scenario
-        self.simulation.ask(scenario, partial(_simulate, scenario))
-
-
-def _simulate(scenario: Scenario, stop: Stop) -> Iterator[Simulation]:
-    from engine.solve.simulate import simulate  # numba takes too long to import at start-up
-
-    return simulate(scenario, stop)
+        self.simulation.ask(scenario, partial(tasks.simulate, scenario))
+        self.portrait.ask(scenario, partial(tasks.portray, scenario))

@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import Namespace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, qInstallMessageHandler
 from PySide6.QtWidgets import QWidget
 
 from engine.commands.arguments import scenario_from
@@ -21,6 +21,7 @@ def draw_figure(arguments: Namespace) -> int:
         raise InputError(f"--out must end in .png, which {arguments.out.name} does not.")
     if sys.platform == "linux":  # elsewhere a display is always there, and only it has fonts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(lambda *_: None)  # Qt remarks on what it cannot do without a screen
     run(_draw(scenario, arguments))
     return 0
 

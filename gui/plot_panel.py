@@ -1,7 +1,9 @@
 """A panel whose surface is plots."""
 
+from __future__ import annotations
+
 import html
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.model.numbers import show_decade, show_number
 from engine.pictures.marks import Note
@@ -10,6 +12,10 @@ from gui.panel import Panel, Services
 from gui.plot.canvas import Canvas
 from gui.plot.plot import Plot
 from gui.theme import look
+
+if TYPE_CHECKING:
+    from engine.analysis.manifolds import Portrait
+    from engine.theory.base import Theory
 
 Point = tuple[float, float]
 
@@ -28,6 +34,25 @@ class PlotPanel(Panel):
         self.canvas.zoomed.connect(self.refresh)
         self.canvas.pointed.connect(self.point_at)
         look.changed.connect(self.refresh)
+
+    @property
+    def portrait(self) -> Portrait | None:
+        """The analysis, unless it has fallen behind the other results."""
+        return None if self.feeds.portrait.behind else self.feeds.portrait.latest
+
+    def theory_now(self) -> Theory | None:
+        """The model's theory at the values of the latest orbit. Its formulas cost nothing."""
+        simulation, portrait = self.feeds.simulation.latest, self.feeds.portrait.latest
+        if simulation and portrait and (theory := portrait.verdict.theory):
+            return type(theory)(simulation.scenario.values, simulation.scenario.choices)
+        return None
+
+    def follow_portrait(self) -> None:
+        self.feeds.portrait.updated.connect(self._on_portrait)
+
+    def _on_portrait(self) -> None:
+        if not (self.document.dragging and self.feeds.simulation.worker.busy):
+            self.refresh()  # or else the orbit that is on its way will
 
     def fit(self) -> None:
         self.canvas.forget_views()

@@ -2,13 +2,14 @@
 
 import html
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
+from engine.blocks import Block, Check, Display, Grid, Paragraph
+from engine.model.symbols import plain_text
 from gui.plot.text import Text
 from gui.theme import look
 from gui.typesetter import Typesetter
@@ -17,19 +18,6 @@ _MARGIN = 10
 _SMALLEST_ZOOM = 0.72
 
 
-@dataclass(frozen=True)
-class Paragraph:
-    text: str  # rich
-    ink: str = "text"
-    heading: bool = False
-
-
-@dataclass(frozen=True)
-class Display:
-    latex: str
-
-
-Block = Paragraph | Display
 _Stroke = Callable[[QPainter], None]
 
 
@@ -37,7 +25,7 @@ class Sheet(QAbstractScrollArea):
     def __init__(self, typesetter: Typesetter) -> None:
         super().__init__()
         self.blocks: Sequence[Block] = ()
-        self._typesetter = typesetter
+        self._typesetter, self._dimmed = typesetter, False
         self._placed: list[tuple[QRectF, _Stroke]] = []
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(240, 80)
@@ -50,6 +38,11 @@ class Sheet(QAbstractScrollArea):
             self.blocks = blocks
             self._lay_out()
 
+    def set_dimmed(self, dimmed: bool) -> None:
+        if dimmed != self._dimmed:
+            self._dimmed = dimmed
+            self.viewport().update()
+
     @property
     def page(self) -> QRectF:
         """All of it, seen or not."""
@@ -60,6 +53,7 @@ class Sheet(QAbstractScrollArea):
 
     def draw(self, painter: QPainter, within: QRectF | None = None) -> None:
         painter.fillRect(within or self.page, look.colour("paper"))
+        painter.setOpacity(0.35 if self._dimmed else 1.0)
         for box, stroke in self._placed:
             if within is None or box.intersects(within):
                 stroke(painter)
@@ -86,6 +80,10 @@ class Sheet(QAbstractScrollArea):
                     y = self._paragraph(block, y, width)
                 case Display():
                     y = self._display(block, y, width, zoom)
+                case Check():
+                    y = self._check(block, y, width)
+                case Grid():
+                    y = self._grid(block, y, width)
         page, seen = self.page, self.viewport().size()
         for bar, total, shown in (
             (self.horizontalScrollBar(), page.width(), seen.width()),
@@ -116,3 +114,48 @@ class Sheet(QAbstractScrollArea):
         box = QRectF(_MARGIN, y, size.width(), size.height())
         self._placed.append((box, partial(formula.draw, x=_MARGIN, y=y, zoom=zoom)))
         return y + size.height() + gap
+
+    def _check(self, block: Check, y: float, width: int) -> float:
+        ink, line = "good" if block.holds else "bad", QFontMetricsF(look.font()).height()
+        formula, numbers = self._typesetter.formula(block.latex), Text(html.escape(block.numbers))
+        x, height = _MARGIN + 1.3 * line, line
+        if formula:
+            zoom = min(0.95, (width - 1.3 * line) / formula.size().width())
+            size, height = formula.size(zoom), max(formula.size(zoom).height(), line)
+            top = y + (height - size.height()) / 2
+            box = QRectF(x, top, size.width(), size.height())
+            self._placed.append((box, partial(formula.draw, x=x, y=top, zoom=zoom)))
+        else:
+            self._place(Text(html.escape(plain_text(block.latex)), width=width - 1.3 * line), x, y)
+        self._place(
+            Text("✓" if block.holds else "✗", look.font(bold=True)),
+            _MARGIN,
+            y + (height - line) / 2,
+            ink,
+        )
+        # The numbers keep one place, whatever their length, so that lines do not jump in a drag.
+        column = _MARGIN + width - 10.5 * line
+        if self._placed[-2][0].right() + line / 2 > column:
+            y, height = y + height, line
+        self._place(
+            numbers,
+            min(column, _MARGIN + width - numbers.size.width()),
+            y + (height - line) / 2,
+            ink,
+        )
+        return y + height + 3
+
+    def _grid(self, block: Grid, y: float, width: int) -> float:
+        line = QFontMetricsF(look.font()).height()
+        cells = [[Text(cell) for cell in row] for row in block.rows]
+        widths = [max(text.size.width() for text in column) for column in zip(*cells, strict=True)]
+        gap = max(min((width - sum(widths)) / len(widths), line), 0.45 * line)
+        lefts = [_MARGIN + sum(widths[:k]) + k * gap for k in range(len(widths))]
+        room = max(int(_MARGIN + width - lefts[-1]), int(5 * line))
+        for k, (row, texts) in enumerate(zip(block.rows, cells, strict=True)):
+            if texts[-1].size.width() > room:
+                texts[-1] = Text(row[-1], width=room)
+            for left, text in zip(lefts, texts, strict=True):
+                self._place(text, left, y, "faint" if block.headed and not k else "text")
+            y += max(text.size.height() for text in texts) + 1
+        return y + 3

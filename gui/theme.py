@@ -16,6 +16,7 @@ class Palette:
     rule: str
     good: str
     bad: str
+    cycle: str  # cycles and the curves between basins
     species: tuple[str, ...]
     resources: tuple[str, ...]
 
@@ -29,6 +30,7 @@ LIGHT = Palette(
     rule="#d3d7dd",
     good="#007a59",
     bad="#b3261e",
+    cycle="#7b3fb5",
     species=("#0072b2", "#d55e00", "#e69f00", "#56b4e9", "#882255", "#999933"),
     resources=("#009e73", "#b8629a", "#7a6a53", "#332288"),
 )
@@ -40,6 +42,7 @@ DARK = Palette(
     rule="#434851",
     good="#4fd1a5",
     bad="#ff8a80",
+    cycle="#c9a0ff",
     species=("#56b4e9", "#f58a3c", "#f0e442", "#8fa2ff", "#e57fb0", "#bbbb55"),
     resources=("#2fc79c", "#d994bb", "#b8a688", "#a99cf5"),
 )

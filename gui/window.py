@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import QByteArray, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
 
 from engine.scenario import Scenario
 from gui.actions import build_menus
+from gui.banner import Banner
 from gui.docks import Docks
 from gui.document import Document
 from gui.feeds import Feeds
@@ -28,6 +29,8 @@ class MainWindow(QMainWindow):
         self.panels = make_panels(services)
         self.picker, self.form = ModelPicker(self.document), ModelForm(self.document)
         self.docks: Docks = Docks(self, self.document, self._side_bar(), list(self.panels.values()))
+        self.banner = Banner(self.feeds)
+        self._pin_banner()
         self.commands = build_menus(self)
         self.document.opened.connect(self._name_window)
         self._name_window()
@@ -62,6 +65,13 @@ class MainWindow(QMainWindow):
         stored.setValue("geometry", self.saveGeometry())
         stored.setValue("layout", self.docks.state())
         self.closed.emit()
+
+    def _pin_banner(self) -> None:
+        bar = QToolBar("Verdict", movable=False)
+        bar.setObjectName("banner")
+        bar.toggleViewAction().setVisible(False)
+        bar.addWidget(self.banner)
+        self.addToolBar(bar)
 
     def _side_bar(self) -> QWidget:
         side_bar = QWidget()

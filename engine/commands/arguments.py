@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _SUMMARIES = {
     "list": "name the built-in models and scenarios",
     "run": "print a trajectory as CSV",
+    "analyze": "say who wins, and why",
     "figure": "draw a panel, or the window, into a file",
 }
 
@@ -74,7 +75,7 @@ def _command_parser(command: str) -> _Parser:
         _add_source(parser)
     if command in ("run", "figure"):
         add("--until", metavar="T", help="the time span (default: the model's)")
-    if command == "list":
+    if command in ("list", "analyze"):
         add("--json", action="store_true", help="print JSON")
     if command == "run":
         add("--every", metavar="DT", help="the time between rows (default: a 500th of the span)")

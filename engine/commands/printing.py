@@ -7,10 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from engine.analysis.explanation import as_json, explanation
+from engine.analysis.wording import basis, sentence
 from engine.catalogue import model_ids, model_title
 from engine.commands.arguments import scenario_from
+from engine.commands.plain_page import plain_lines
 from engine.errors import ComputationError, InputError
-from engine.jobs import finish
+from engine.jobs import Stop, finish
 from engine.model.numbers import read_number
 from engine.saving import replacing
 from engine.tables import check_row_count, trajectory_rows, write_csv
@@ -50,6 +53,20 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def analyze(arguments: Namespace) -> int:
+    scenario = scenario_from(arguments)
+    with _output(arguments) as out:
+        from engine.analysis.verdict import analyse
+
+        verdict = analyse(scenario, Stop())
+        if arguments.json:
+            print(json.dumps(as_json(verdict), indent=2, allow_nan=False), file=out)
+        else:
+            lines = plain_lines(explanation(verdict))
+            print(sentence(verdict), basis(verdict), *lines, sep="\n", file=out)
+    return 0
+
+
 @contextmanager
 def _output(arguments: Namespace) -> Iterator[TextIO]:
     if arguments.out is None:
@@ -64,4 +81,8 @@ def _output(arguments: Namespace) -> Iterator[TextIO]:
             yield out
 
 
-COMMANDS: dict[str, Callable[[Namespace], int]] = {"list": list_sources, "run": run}
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "list": list_sources,
+    "run": run,
+    "analyze": analyze,
+}

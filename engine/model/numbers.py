@@ -45,10 +45,12 @@ def show_number(value: float, digits: int = 4) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text)
 
 
-def show_decade(decade: float) -> str:
+def show_decade(decade: float, digits: int = 4) -> str:
     """10 to this power, even beyond the range of floats."""
     if abs(decade) < 300:
-        return show_number(10**decade)
+        return show_number(10**decade, digits)
+    if abs(decade) > 1e12:
+        return "∞" if decade > 0 else "0"
     power = math.floor(decade + 1e-9)
     return f"{show_number(10 ** (decade - power), 3)}e{power}"
 

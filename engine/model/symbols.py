@@ -9,6 +9,7 @@ _LETTERS = (
 )
 _GREEK = {name: chr(ord("α") + i) for i, name in enumerate(_LETTERS.split())}
 _GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items()}
+_SIGNS = {**_GREEK, "le": "≤", "ge": "≥"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303"}
 
@@ -40,10 +41,12 @@ def plain_text(symbol: str) -> str:
     text = re.sub(
         r"_(?:\{(\d+)\}|(\d))", lambda m: (m[1] or m[2]).translate(_SUBSCRIPTS), _unicode(symbol)
     )
-    return re.sub(r"[{}_]", "", re.sub(r"\^\{?\(?0\)?\}?", "⁰", text))
+    text = re.sub(r"\^(0|\{\(0\)\})", "⁰", text)
+    return re.sub(r"[{}]|_(?=\{)", "", text)
 
 
 def _unicode(symbol: str) -> str:
     text = re.sub(r"\\mathrm\{([^{}]*)\}", r"\1", symbol)
     text = re.sub(r"\\(bar|hat|tilde)\{(.)\}", lambda m: m[2] + _ACCENTS[m[1]], text)
-    return re.sub(r"\\(?:var)?([A-Za-z]+) ?", lambda m: _GREEK.get(m[1], m[1]), text)
+    text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1) / (\2)", text).replace("\\, ", "")
+    return re.sub(r"\\(?:var)?([A-Za-z]+)", lambda m: _SIGNS.get(m[1], m[1]), text)

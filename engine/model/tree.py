@@ -131,5 +131,9 @@ def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     return done[root]
 
 
+def replaced(root: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
+    return rewrite(root, lambda node: replacements.get(node, node))
+
+
 def substitute(root: Expr, values: Mapping[str, Expr]) -> Expr:
-    return rewrite(root, lambda node: values.get(node.id, node) if isinstance(node, Name) else node)
+    return replaced(root, {Name(name): value for name, value in values.items()})

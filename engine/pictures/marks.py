@@ -84,6 +84,17 @@ class Handle(Mark):
     hint: str = ""
 
 
+@dataclass(frozen=True)
+class Chart:
+    """The marks of one plot, with its axes."""
+
+    across: str
+    up: str
+    x_range: Range
+    y_range: Range
+    marks: list[Mark]
+
+
 def state_ink(model: Model, state: int | str) -> str:
     """Species and other states are each numbered among their own kind."""
     index = model.state_names.index(state) if isinstance(state, str) else state

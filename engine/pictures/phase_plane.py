@@ -89,10 +89,10 @@ def orbit_marks(simulation: Simulation, plane: Plane) -> list[Mark]:
     return marks
 
 
-def start_handles(simulation: Simulation, plane: Plane) -> list[Mark]:
+def start_handles(simulation: Simulation, plane: Plane, on_diagonal: bool = False) -> list[Mark]:
     handles: list[Mark] = []
     for k, orbit in enumerate(simulation.orbits):
-        x, y = plane.project(orbit, np.zeros(1))[0]
+        x, y = orbit.start[[0, 0]] if on_diagonal else plane.project(orbit, np.zeros(1))[0]
         moved = partial(_move_start, plane, k)
         if k:
             hint = "Drag to move this start; right-click to remove it"
@@ -171,9 +171,12 @@ def _zeros(function: partial[Floats], x: Floats, y: Floats) -> list[Floats]:
     if not len(lines):
         return []
     px, py = joined(np.asarray(line, dtype=float) for line in lines)
-    # The sign also changes across a pole, but there the value between two nodes is not small.
-    column = np.searchsorted(x[0, 1:-1], px)
-    row = np.searchsorted(y[1:-1, 0], py)
-    corners = np.abs([values[row + i, column + j] for i in (0, 1) for j in (0, 1)])
-    px[np.abs(function(px, py)) > 0.5 * corners.mean(axis=0)] = np.nan
+    # The sign also changes across a pole, but there the value between two nodes is the largest.
+    steps = np.arange(_CONTOUR_GRID)
+    cell = np.nan_to_num([np.interp(py, y[:, 0], steps), np.interp(px, x[0], steps)])
+    ends = [
+        values[tuple(nodes.astype(int))] for nodes in (np.floor(cell + 1e-6), np.ceil(cell - 1e-6))
+    ]
+    rounding = 1e-9 * np.abs(values[np.isfinite(values)]).mean()
+    px[np.abs(function(px, py)) > np.abs(ends).min(axis=0) + rounding] = np.nan
     return [np.column_stack([px, py])]

@@ -17,7 +17,19 @@ from engine.model.checks import delays_in
 from engine.model.definition import Model
 from engine.model.equations import Equations
 from engine.model.functions import COMPARISONS, CONSTANTS, DELAYS
-from engine.model.tree import ONE, TIME, ZERO, Call, Expr, Name, call, rewrite, substitute, where
+from engine.model.tree import (
+    ONE,
+    TIME,
+    ZERO,
+    Call,
+    Expr,
+    Name,
+    call,
+    replaced,
+    rewrite,
+    substitute,
+    where,
+)
 
 MIDDLE = Name("middle of segment")
 
@@ -118,7 +130,7 @@ def lower(equations: Equations, vanished: Collection[Expr]) -> Lowered:
             weight = ONE if exponent == ZERO else call("exp", exponent)
             earlier = substitute(inner, {**densities(model, then), TIME.id: TIME - tau})
             replacements[delay] = weight * earlier
-    rates = [rewrite(rate, lambda node: replacements.get(node, node)) for rate in rates]
+    rates = [replaced(rate, replacements) for rate in rates]
     past = [name for k in range(len(lags)) for name in coordinates(model, f"lag {k}")]
     past += [f"chain {k}" for k in range(len(chains))]
     return Lowered([substitute(rate, densities(model)) for rate in rates], lags, chains, past)

@@ -2,9 +2,10 @@
 
 import html
 
+from engine.blocks import Block, Display, Paragraph
 from engine.model.latex import equation_lines
 from gui.panel import Panel, Services
-from gui.sheet import Block, Display, Paragraph, Sheet
+from gui.sheet import Sheet
 
 
 class EquationsPanel(Panel):

@@ -1,9 +1,12 @@
 """The phase plane."""
 
+from engine.pictures.isoclines import intercept_handles, intercepts, isocline_marks, region_meaning
 from engine.pictures.marks import extent
 from engine.pictures.phase_plane import field_marks, is_planar, orbit_marks, start_handles
+from engine.pictures.states import SEPARATRIX, state_marks
 from gui.panel import Services
 from gui.plane_panel import PlanePanel
+from gui.plot.plot import Plot
 from gui.theme import look
 
 _ARROW_SPACING = 34
@@ -17,6 +20,7 @@ class PhasePanel(PlanePanel):
     def __init__(self, services: Services) -> None:
         super().__init__(services)
         self.feeds.simulation.updated.connect(self.refresh)
+        self.follow_portrait()
         self.canvas.arrange([1])[0].view.sigResized.connect(self.refresh)
 
     def redraw(self) -> None:
@@ -27,14 +31,28 @@ class PhasePanel(PlanePanel):
         scenario = simulation.scenario
         for axis, title in zip((plot.across, plot.up), plane.titles(scenario), strict=True):
             axis.describe(title)
-        marks = orbit_marks(simulation, plane)
-        plot.fit(extent(*(m.x for m in marks)), extent(*(m.y for m in marks)))
+        theory = self.theory_now()
+        lines = theory.isoclines() if theory else None
+        orbits = orbit_marks(simulation, plane)
+        states = state_marks(self.portrait, plane) if self.portrait else []
+        points = [(m.x, m.y) for m in (*orbits, *states) if m.label != SEPARATRIX]
+        points += [tuple(intercepts(lines, plane).T)] if lines and not lines.averaged else []
+        plot.fit(extent(*(x for x, _ in points)), extent(*(y for _, y in points)))
+        view = plot.view.ranges
+        below = isocline_marks(lines, plane, view) if lines else []
         if is_planar(scenario, plane):
             spacing = _ARROW_SPACING * look.scale
             arrows = int(plot.view.width() / spacing) + 1, int(plot.view.height() / spacing) + 1
-            marks = [*field_marks(scenario, plane, plot.view.ranges, arrows), *marks]
-        plot.show_marks([*marks, *start_handles(simulation, plane)])
+            below += field_marks(scenario, plane, view, arrows)
+        handles = intercept_handles(lines, plane, view) if lines else []
+        plot.show_marks([*below, *orbits, *handles, *states, *start_handles(simulation, plane)])
         self.canvas.finish()
+
+    def describe_point(self, plot: Plot, x: float, y: float) -> str:
+        theory, text = self.theory_now(), super().describe_point(plot, x, y)
+        if theory and (lines := theory.isoclines()) and not lines.averaged and min(x, y) > 0:
+            text += "<br>" + region_meaning(lines, self.plane, x, y)
+        return text + "<br>Click to add an orbit"
 
 
 PANEL = PhasePanel

@@ -22,6 +22,7 @@ class Canvas(pg.GraphicsView):
     def __init__(self, document: Document) -> None:
         self.plots: list[Plot] = []
         self._heights: Sequence[int] = ()
+        self._side_by_side = False
         self._legend = Legend()
         self._document = document
         super().__init__()  # it calls resizeEvent, which needs the above
@@ -33,7 +34,7 @@ class Canvas(pg.GraphicsView):
         self.restyle()
         look.changed.connect(self.restyle)
 
-    def arrange(self, heights: Sequence[int]) -> list[Plot]:
+    def arrange(self, heights: Sequence[int], side_by_side: bool = False) -> list[Plot]:
         """Have one plot for each of these relative heights."""
         if heights != self._heights:
             while len(self.plots) > len(heights):
@@ -45,7 +46,7 @@ class Canvas(pg.GraphicsView):
                 )
                 self.plots[-1].forget_view()
                 self.plots[-1].show()
-            self._heights = heights
+            self._heights, self._side_by_side = heights, side_by_side
             self._lay_out()
         return self.plots
 
@@ -91,6 +92,11 @@ class Canvas(pg.GraphicsView):
     def _lay_out(self) -> None:
         width, gap = self.viewport().width(), 6 * look.scale
         top = self._legend.fit_into(width, may_shrink=not self._document.dragging) + gap
+        if self._side_by_side:
+            each, height = (width - 2) / max(len(self.plots), 1), self.viewport().height() - top
+            for k, plot in enumerate(self.plots):
+                plot.setGeometry(QRectF(2 + k * each, top, each - 3 * gap, height))
+            return
         below = [plot.across.fixedHeight + gap for plot in self.plots]
         room = max(self.viewport().height() - top - sum(below) + gap, 10)
         for plot, height, axis in zip(self.plots, self._heights, below, strict=True):

@@ -44,7 +44,9 @@ def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
             case Area():
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(look.colour(mark.ink, mark.opacity))
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # or seams show
                 painter.drawPolygon(_polygon(frame.pixels(mark.x, mark.y)))
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             case Directions():
                 _directions(painter, frame, mark)
             case Dots() | Handle():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pyqtgraph as pg
 
-from engine.pictures.marks import Mark, Range
+from engine.pictures.marks import Chart, Mark, Range
 from gui.document import Document
 from gui.plot.axis import Axis
 from gui.plot.view import View
@@ -28,6 +28,12 @@ class Plot(pg.PlotItem):
 
     def show_marks(self, marks: Sequence[Mark]) -> None:
         self.view.show_marks(marks)
+
+    def show_chart(self, chart: Chart) -> None:
+        self.across.describe(chart.across)
+        self.up.describe(chart.up)
+        self.fit(chart.x_range, chart.y_range, margins=(0.01, 0.04))
+        self.show_marks(chart.marks)
 
     def fit(self, x: Range, y: Range, margins: tuple[float, float] = (0.04, 0.06)) -> None:
         """Make room for data in these ranges. A margin of 0 fits that axis exactly."""

@@ -21,7 +21,7 @@ _MOST_INK = 40_000
 
 def visible_segments(points: Floats, frame: QRectF) -> Floats:
     """Rows (x0, y0, x1, y1) in pixels, no finer than the eye can tell and cut at the frame."""
-    if len(points) > 200:
+    if len(points) > 100:
         lengths = np.hypot(*np.diff(points, axis=0).T)
         marks = np.cumsum(np.fmin(lengths, 2 * _SHORTEST)) // _SHORTEST
         keep = np.ones(len(points), dtype=bool)

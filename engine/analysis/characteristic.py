@@ -1,0 +1,155 @@
+"""The roots of the characteristic equation at an equilibrium of a model with delays."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+from scipy.optimize import brentq
+
+from engine.analysis.dynamics import Dynamics, Points
+from engine.analysis.floquet import Complexes
+from engine.arrays import Floats
+from engine.model.calculus import derivative
+from engine.model.checks import delays_in
+from engine.model.equations import Equations
+from engine.model.tree import Expr, Name, Number, replaced, substitute
+from engine.solve.lowering import at_rest, coordinate_rates, coordinates, delay_parts, densities
+from engine.solve.machine_code import Function
+from engine.solve.system import input_names
+
+_LONGEST_CHAIN = 16
+"""A longer gamma kernel is narrow enough to be collocated like a discrete delay."""
+_NODES = (14, 80)
+
+
+@dataclass(frozen=True)
+class _Channel:
+    """One delayed term, linearised: the rates change by `effect` times its output."""
+
+    effect: Floats
+    feed: float
+    feed_slope: Floats
+    tau: float
+    order: float  # NaN for a discrete delay
+    loss: float
+    head: int
+
+    def transfer(self, rate: float) -> float:
+        """The output for an input of 1 now that has been growing at `rate`."""
+        x, stages = (rate + self.loss) * self.tau, self.order + 1
+        if not math.isnan(stages):
+            x = stages * math.log1p(x / stages) if x > -stages else -math.inf
+        return math.exp(min(-x, 600.0))
+
+
+class Linearisation:
+    def __init__(self, dynamics: Dynamics, state: Points, drift: Floats, jacobian: Floats) -> None:
+        function, heads = _channel_function(dynamics.scenario.equations)
+        n = len(drift)
+        rows = function(np.zeros(1), state.y.T, state.inputs.T).reshape(len(heads), -1)
+        self._channels = [
+            _Channel(row[:n], row[2 * n], row[n : 2 * n], row[-3], row[-2], row[-1], head)
+            for row, head in zip(rows, heads, strict=True)
+        ]
+        self._drift, self._jacobian, self._present = drift, jacobian, state.present[0]
+        self._sizes = dynamics.sizes(state.y)[0]
+
+    def invasion_rate(self, i: int) -> float:
+        """The real root for an absent species. It lies between 0 and the growth at rest."""
+        own = [(c.effect[i] * c.feed, c) for c in self._channels if c.head == i]
+        steady = float(self._drift[i])
+
+        def excess(rate: float) -> float:
+            births = sum(size * (c.transfer(rate) - c.transfer(0)) for size, c in own)
+            return float(steady + births - rate)
+
+        if not excess(0.0) * excess(steady) < 0:
+            return steady
+        return float(brentq(excess, 0.0, steady, xtol=1e-300, rtol=1e-13, maxiter=500, disp=False))
+
+    def roots(self) -> Complexes:
+        """The rightmost roots among the states that are present: eigenvalues of a larger system."""
+        among, sizes = self._present, self._sizes
+        core = (self._jacobian * sizes / sizes[:, None])[np.ix_(among, among)]
+        pace, blocks = np.abs(core).sum(axis=1).max(initial=0.0), []
+        for c in self._channels:
+            # Per head, a delayed term also carries how the head itself has changed since.
+            reads = (c.feed_slope + c.feed * (np.arange(len(among)) == c.head)) * sizes
+            reads, writes = reads[among], (c.transfer(0) * c.effect / sizes)[among]
+            gain = np.abs(reads).sum() * np.abs(writes).sum()
+            if c.tau * pace > 1e-7 and gain > 0:
+                core = core - np.outer(writes, reads)
+                blocks.append((reads, writes, *_memory(c, gain)))
+        n = len(core)
+        matrix = np.zeros((n + sum(len(block[2]) for block in blocks),) * 2)
+        matrix[:n, :n], first = core, n
+        for reads, writes, inner, entry, exit_weights in blocks:
+            rows = slice(first, first + len(inner))
+            matrix[rows, rows], matrix[rows, :n] = inner, np.outer(entry, reads)
+            matrix[:n, :n] += exit_weights[0] * np.outer(writes, reads)
+            matrix[:n, rows], first = np.outer(writes, exit_weights[1:]), rows.stop
+        if not np.isfinite(matrix).all():
+            return np.full(n, np.nan, dtype=complex)
+        roots = np.linalg.eigvals(matrix).astype(complex)
+        roots = roots[np.argsort(-roots.real)]
+        return roots[: n + (n < len(roots) and roots[:n].imag.sum() != 0)]  # keep a pair whole
+
+
+def _memory(c: _Channel, gain: float) -> tuple[Floats, Floats, Floats]:
+    """A linear system z' = A z + b·input whose output w·(input, z) is the delayed input."""
+    stages = c.order + 1
+    rate = stages / c.tau + c.loss
+    if stages <= _LONGEST_CHAIN:
+        count = int(stages)
+        return (
+            rate * (np.eye(count, k=-1) - np.eye(count)),
+            rate * np.eye(count)[0],
+            np.eye(count + 1)[-1],
+        )
+    ages, weights = np.array([c.tau]), np.ones(1)
+    if not math.isnan(stages):
+        nodes, weights = _GAUSS
+        low, high = max(stages - 8 * stages**0.5, 0), stages + 10 * stages**0.5
+        x = low + (high - low) * (nodes + 1) / 2
+        weights = weights * np.exp(c.order * np.log(x / stages) - x + stages)
+        ages, weights = x / rate, weights / weights.sum()
+    count = int(np.clip(_NODES[0] + gain * ages[-1], *_NODES))
+    slopes, to_series = _collocation(count)
+    output = weights @ chebyshev.chebvander(1 - 2 * ages / ages[-1], count) @ to_series
+    return 2 / ages[-1] * slopes[1:, 1:], 2 / ages[-1] * slopes[1:, 0], output
+
+
+_GAUSS = legendre.leggauss(48)
+
+
+@lru_cache
+def _collocation(count: int) -> tuple[Floats, Floats]:
+    """At Chebyshev points from 1 to -1: the derivative's matrix, and values to coefficients."""
+    nodes = np.cos(np.linspace(0, np.pi, count + 1))
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, count))
+    slopes = chebyshev.chebvander(nodes, count - 1) @ chebyshev.chebder(to_series)
+    return np.asarray(slopes), np.asarray(to_series)
+
+
+@lru_cache(maxsize=32)
+def _channel_function(equations: Equations) -> tuple[Function, list[int]]:
+    """For each delayed term: its effect, its feed's slope, the feed, tau, order and loss."""
+    model, rates = equations.model, coordinate_rates(equations)
+    names, values = coordinates(model), densities(model)
+    outputs: list[Expr] = []
+    heads = []
+    for delay in delays_in(*rates):
+        inner, tau, order, loss, head = delay_parts(delay)
+        for rate in rates:
+            exposed = replaced(rate, {delay: Name("the term")})
+            effect = substitute(
+                derivative(at_rest(exposed), "the term"), {"the term": at_rest(delay)}
+            )
+            outputs.append(substitute(effect, values))
+        feed = substitute(inner, values)
+        outputs += [*(derivative(feed, name) for name in names), feed]
+        outputs += [tau, order or Number(math.nan), loss]
+        heads.append(model.state_names.index(head.id) if isinstance(head, Name) else -1)
+    return Function(outputs, names, input_names(model)), heads

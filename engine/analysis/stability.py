@@ -1,0 +1,51 @@
+"""The exponents of each state, and which of them can be told from 0."""
+
+import numpy as np
+
+from engine.analysis.attractors import Rest
+from engine.analysis.characteristic import Linearisation
+from engine.analysis.dynamics import Dynamics
+from engine.analysis.floquet import Complexes, floquet_exponents
+from engine.analysis.newton import Solution
+from engine.arrays import Floats
+from engine.solve.system import to_states
+
+
+def classify(dynamics: Dynamics, solution: Solution) -> list[Rest]:
+    points, drifts, jacobians = solution
+    resolutions, sizes = dynamics.resolution(points), dynamics.sizes(points.y)
+    if dynamics.periodic:
+        _, monodromies, log_dets = dynamics.linearised_flow(points, (0.0, dynamics.periods(points)))
+    values, rests = to_states(dynamics.model, points.y, points.present), []
+    for k, present in enumerate(points.present):
+        growth = np.where(present, np.nan, drifts[k])
+        with np.errstate(all="ignore"):
+            signs = np.sign(growth) * (np.abs(growth) > resolutions[k])
+            scaled = (jacobians[k] * sizes[k] / sizes[k][:, None])[np.ix_(present, present)]
+        if not np.isfinite(scaled).all():
+            continue
+        if dynamics.periodic:
+            inner = floquet_exponents(dynamics, points[[k]], monodromies[k], log_dets[k])
+        elif dynamics.scenario.equations.delays:
+            linear = Linearisation(dynamics, points[[k]], drifts[k], jacobians[k])
+            inner = linear.roots()
+            growth[~present] = [linear.invasion_rate(int(i)) for i in np.flatnonzero(~present)]
+        else:
+            inner = np.linalg.eigvals(scaled).astype(complex)
+        inner = inner[np.argsort(-inner.real, kind="stable")]
+        sign = _leading_sign(
+            inner, scaled, 1e3 * dynamics.tolerance if dynamics.periodic else 1e-11
+        )
+        rests.append(Rest(values[k], points.y[k], present, inner, sign, growth, signs))
+    return rests
+
+
+def _leading_sign(exponents: Complexes, jacobian: Floats, doubt: float) -> int:
+    """Rates may differ by any factor, so a small exponent is 0 only if the matrix is singular."""
+    if not len(exponents):
+        return -1
+    rows = jacobian / (np.abs(jacobian).sum(axis=1, keepdims=True) + 1e-300)
+    zeros = int((np.linalg.svd(rows, compute_uv=False) < doubt).sum())
+    signs = np.where(np.abs(exponents.real) > doubt * np.abs(exponents), np.sign(exponents.real), 0)
+    signs[np.argsort(np.abs(exponents))[:zeros]] = 0
+    return int(signs.max())

@@ -1,0 +1,26 @@
+"""A page of blocks as plain text."""
+
+import html
+import re
+from collections.abc import Iterable, Iterator
+
+from engine.blocks import Block, Check, Grid, Paragraph
+from engine.model.symbols import plain_text
+
+
+def plain_lines(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        match block:
+            case Paragraph(text, heading=heading):
+                yield "\n" + without_markup(text) if heading else "  " + without_markup(text)
+            case Check(latex, numbers, holds):
+                yield f"  {'✓' if holds else '✗'} {plain_text(latex)}:  {numbers}"
+            case Grid(rows):
+                cells = [list(map(without_markup, row)) for row in rows]
+                widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+                for row in cells:
+                    yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def without_markup(rich: str) -> str:
+    return html.unescape(re.sub(r"<[^>]*>", "", rich.replace("<sup>", "^")))

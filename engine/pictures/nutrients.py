@@ -1,0 +1,55 @@
+"""The resources of a model without a theory, read from its equations."""
+
+from functools import partial
+
+import numpy as np
+
+from engine.analysis.attractors import Rest
+from engine.arrays import Floats
+from engine.model.functions import evaluate
+from engine.model.tree import TIME, Expr
+from engine.scenario import Scenario
+from engine.solve.lowering import at_rest, coordinate_rates
+from engine.theory.base import Nutrient
+
+_LEVELS = np.geomspace(1e-9, 3, 1200)
+_TIMES = (np.arange(24) + 0.5) / 24
+
+
+def nutrients_from_equations(scenario: Scenario, empty: Rest | None) -> list[Nutrient]:
+    """Growth when rare against each resource, the others being as they are without consumers.
+
+    With seasons it is the mean over a period. What a species loses without the resource is what
+    it needs to break even.
+    """
+    model = scenario.model
+    supplies = np.where(
+        np.isin(np.arange(len(model.states)), model.species),
+        0.0,
+        empty.values if empty else scenario.start,
+    )
+    rates = [at_rest(coordinate_rates(scenario.equations)[i]) for i in model.species]
+    times = _TIMES * scenario.period if scenario.period else np.zeros(1)
+
+    def growth(rate: Expr, state: int, need: float, levels: Floats) -> Floats:
+        values = {**scenario.values, **dict(zip(model.state_names, supplies, strict=True))}
+        values |= {model.state_names[state]: np.asarray(levels)[..., None], TIME.id: times}
+        by_time = np.broadcast_to(evaluate(rate, values), (*np.shape(levels), len(times)))
+        return np.asarray(by_time.mean(axis=-1) + need)
+
+    found = []
+    for i in (i for i, state in enumerate(model.states) if state.role == "resource"):
+        supply = float(supplies[i]) or 1.0
+        needs = [-float(growth(rate, i, 0.0, np.zeros(()))) for rate in rates]
+        levels = [
+            _first_zero(supply * _LEVELS, growth(rate, i, 0.0, supply * _LEVELS)) for rate in rates
+        ]
+        curves = [partial(growth, rate, i, need) for rate, need in zip(rates, needs, strict=True)]
+        symbols = [rf"\lambda_{{{k + 1}}}" for k in range(len(rates))]
+        found.append(Nutrient(i, supply, "", curves, needs, levels, symbols, yields=[]))
+    return found
+
+
+def _first_zero(x: Floats, y: Floats) -> float:
+    k = int((y > 0).argmax())
+    return float(np.interp(0, y[k - 1 : k + 1], x[k - 1 : k + 1])) if k else np.inf

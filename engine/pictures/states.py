@@ -1,0 +1,107 @@
+"""What the analysis found, in the plane of two states."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.analysis.attractors import Rest, Stability
+from engine.analysis.explanation import multipliers
+from engine.pictures.marks import Curve, Dots, Mark, Note, Range, Shape, joined
+from engine.pictures.phase_plane import Plane
+
+if TYPE_CHECKING:
+    from engine.analysis.manifolds import Portrait
+    from engine.analysis.period_map import Iterates
+
+SEPARATRIX = "Separatrix"
+_SHAPES: dict[Stability, Shape] = {
+    "stable": "filled",
+    "saddle": "half",
+    "unstable": "hollow",
+    "marginal": "diamond",
+}
+
+
+def state_marks(portrait: Portrait, plane: Plane) -> list[Mark]:
+    """For the phase plane: equilibria, or each periodic state as its cycle."""
+    findings, pair = portrait.verdict.findings, [plane.across, plane.up]
+    if plane.across == plane.up:
+        return (
+            [] if portrait.cycles else [_dot(rest, rest.values[0], 0.0) for rest in findings.rests]
+        )
+    marks: list[Mark] = [] if portrait.cycles else _dividers(portrait, plane, SEPARATRIX)
+    for motion in findings.motions:
+        label = "Limiting cycle" if motion.kind == "cycle" else "Attractor"
+        marks.append(
+            Curve(
+                *motion.path[:, pair].T,
+                ink="cycle",
+                label=label,
+                weight=1.2 if motion.period else 0.5,
+            )
+        )
+    for rest in findings.rests:
+        path = portrait.cycles[rest][:, pair] if portrait.cycles else rest.values[None, pair]
+        if not np.ptp(path, axis=0).any():
+            marks.append(_dot(rest, *path[0]))
+        elif rest.stability == "stable":
+            marks.append(Curve(*path.T, ink="cycle", label="Limiting cycle", weight=1.5))
+        else:
+            marks.append(Curve(*path.T, ink="cycle", label="Unstable cycle", dash="dotted"))
+    return marks
+
+
+def fixed_point_marks(portrait: Portrait, plane: Plane, period: float) -> list[Mark]:
+    """For the period map: fixed points with their multipliers, and Γ."""
+    rests, marks = (
+        portrait.verdict.findings.rests,
+        _dividers(portrait, plane, "Γ, between the basins"),
+    )
+    for rest in rests:
+        x, y = rest.values[[plane.across, plane.up]]
+        marks.append(_dot(rest, x, y))
+        if len(rests) <= 6:
+            text = f"μ = {multipliers(rest, period, most=2)}"
+            marks.append(
+                Note(x, y, text=text, ink="faint", anchor=(-0.02, 1.05 if x or y else 2.0))
+            )
+    return marks
+
+
+def iterate_marks(iterates: Iterates, plane: Plane) -> list[Mark]:
+    if plane.across == plane.up:
+        return _cobweb(iterates)
+    marks: list[Mark] = []
+    for points in iterates.points:
+        x, y = points[:, [plane.across, plane.up]].T
+        marks += [Curve(x, y, ink="faint", weight=0.5), Dots(x, y, shape="small", label="Iterates")]
+    return marks
+
+
+def map_graph(iterates: Iterates, view: Range) -> list[Mark]:
+    """What a cobweb bounces between."""
+    diagonal = Curve(
+        np.array(view), np.array(view), ink="faint", dash="dashed", weight=0.6, label="No change"
+    )
+    if iterates.graph is None:
+        return [diagonal]
+    return [diagonal, Curve(*iterates.graph.T, ink="species 0", label="The map")]
+
+
+def _cobweb(iterates: Iterates) -> list[Mark]:
+    steps = [np.repeat(points[:, 0], 2) for points in iterates.points]
+    x, y = joined(np.column_stack([twice[:-1], twice[1:]]) for twice in steps)
+    return [Curve(x, y, weight=0.6, arrows=True, label="Iterates")]
+
+
+def _dividers(portrait: Portrait, plane: Plane, label: str) -> list[Mark]:
+    if not portrait.dividers:
+        return []
+    x, y = joined(curve[:, [plane.across, plane.up]] for curve in portrait.dividers)
+    return [Curve(x, y, ink="cycle", dash="dashed", label=label)]
+
+
+def _dot(rest: Rest, x: float, y: float) -> Dots:
+    return Dots(x, y, shape=_SHAPES[rest.stability], label=rest.stability.capitalize())

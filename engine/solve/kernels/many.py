@@ -1,0 +1,148 @@
+"""The loop for many orbits at once, one to a vector lane, each with its own step.
+
+It keeps only the ends, and knows no delays. A lane that finishes takes the next task; one that is
+stiff or stuck is handed back, for the loop for one orbit to finish.
+"""
+
+import math
+
+from engine.arrays import Floats, Integers
+from engine.solve.kernels.compiling import entry, kernel, spliced
+from engine.solve.kernels.control import HOPELESS, first_step, refuse_false_crossings, step_factor
+from engine.solve.kernels.dormand_prince import explicit_step
+from engine.solve.kernels.memory import Struct, shifted
+from engine.solve.kernels.rates import evaluate_rates
+from engine.solve.kernels.segments import enter_segment
+from engine.solve.kernels.stepper import Stepper, stepper_at
+
+_REVIEW = 256
+"""Every so many steps, each lane's pace is judged."""
+
+
+class Tasks(Struct):
+    count: int
+    begun: int
+    input_count: int
+    constant_count: int
+    most_steps: int  # a task that would need more is handed back
+    inputs: Floats  # (count, input_count)
+    y: Floats  # (count, rows): the start, and then how far it got
+    absolute: Floats  # (count, rows)
+    t: Floats  # (count,), like y
+    end: Floats
+    longest: Floats
+
+    # For each lane.
+    task: Integers  # -1 when idle
+    segment_end: Floats
+    next_h: Floats
+    lane_longest: Floats
+    t_new: Floats
+    error: Floats
+    reviewed_t: Floats
+
+
+tasks_at = Tasks.viewer()
+
+
+@entry
+def flow_many(stepper: int, tasks: int) -> None:
+    s, q = stepper_at(stepper), tasks_at(tasks)
+    steps = 0
+    while not s.stop[0]:
+        due = False
+        for lane in range(s.lanes):
+            due |= s.t[lane] >= q.segment_end[lane]
+        if due and not _serve_lanes(s, q, stepper):
+            return
+        _step(s, q)
+        steps += 1
+        if steps % _REVIEW == 0:
+            _review(s, q)
+
+
+@spliced
+def _serve_lanes(s: Stepper, q: Tasks, stepper: int) -> bool:
+    """Move on the lanes that have reached a segment's end. Say whether any still has work."""
+    working = False
+    for lane in range(s.lanes):
+        if s.t[lane] >= q.segment_end[lane]:
+            if q.task[lane] < 0 or s.t[lane] >= q.end[q.task[lane]] or q.next_h[lane] < 0:
+                _exchange(s, q, lane)
+            task = q.task[lane]
+            if task >= 0:
+                for i in range(q.input_count):
+                    s.segment_c[i] = q.inputs[task * q.input_count + i]
+                end = enter_segment(stepper, s.t[lane], q.end[task], q.longest[task])
+                q.segment_end[lane] = end
+                for i in range(q.constant_count):
+                    s.c[i * s.lanes + lane] = s.segment_c[i]
+        working |= q.task[lane] >= 0
+        s.stage_time[lane] = s.t[lane]
+    evaluate_rates(s, s.y, s.k)
+    for lane in range(s.lanes):
+        if q.next_h[lane] == 0:
+            q.next_h[lane] = first_step(s, lane, q.lane_longest[lane])
+    return working
+
+
+@kernel
+def _exchange(s: Stepper, q: Tasks, lane: int) -> None:
+    """Hand in the lane's task and take the next."""
+    done, task = q.task[lane], q.begun if q.begun < q.count else -1
+    for row in range(s.rows):
+        i = row * s.lanes + lane
+        if done >= 0:
+            q.y[done * s.rows + row] = s.y[i]
+        if task >= 0:
+            s.y[i], s.absolute[i] = q.y[task * s.rows + row], q.absolute[task * s.rows + row]
+    if done >= 0:
+        q.t[done] = s.t[lane]
+    q.task[lane], q.next_h[lane], q.reviewed_t[lane] = task, 0.0, -math.inf
+    if task >= 0:
+        s.t[lane], q.lane_longest[lane] = q.t[task], q.longest[task]
+        q.begun += 1
+    else:
+        q.segment_end[lane], q.lane_longest[lane] = math.inf, 0.0
+
+
+@spliced
+def _step(s: Stepper, q: Tasks) -> None:
+    """One step in every lane. The loops over lanes have no branches, so that they vectorise."""
+    lanes, t, t_new, h, error, next_h = s.lanes, s.t, q.t_new, s.h, q.error, q.next_h
+    for lane in range(lanes):
+        reach = t[lane] + min(next_h[lane], q.lane_longest[lane])
+        t_new[lane] = min(reach, q.segment_end[lane])
+        error[lane] = 0.0
+    for row in range(s.rows):
+        steps = shifted(h, row * lanes)
+        for lane in range(lanes):
+            steps[lane] = t_new[lane] - t[lane]
+    explicit_step(s)
+    refuse_false_crossings(s)
+    for row in range(s.rows):
+        errors = shifted(s.error, row * lanes)
+        for lane in range(lanes):
+            error[lane] = max(error[lane], errors[lane] if errors[lane] < HOPELESS else HOPELESS)
+    for row in range(s.rows):
+        y, y_new = shifted(s.y, row * lanes), shifted(s.y_new, row * lanes)
+        k, k_new = shifted(s.k, row * lanes), shifted(s.k, (6 * s.rows + row) * lanes)
+        for lane in range(lanes):
+            old, new, old_rate, new_rate = y[lane], y_new[lane], k[lane], k_new[lane]
+            y[lane] = new if error[lane] <= 1 else old
+            k[lane] = new_rate if error[lane] <= 1 else old_rate
+    for lane in range(lanes):
+        proposal = h[lane] * step_factor(error[lane])
+        cut_short = (t_new[lane] == q.segment_end[lane]) & (error[lane] < 0.5)
+        next_h[lane] = max(proposal, next_h[lane] if cut_short else 1e-300)
+        t[lane] = t_new[lane] if error[lane] <= 1 else t[lane]
+
+
+@kernel
+def _review(s: Stepper, q: Tasks) -> None:
+    for lane in range(s.lanes):
+        if q.task[lane] >= 0:
+            progress, left = s.t[lane] - q.reviewed_t[lane], q.end[q.task[lane]] - s.t[lane]
+            q.reviewed_t[lane] = s.t[lane]
+            if left * _REVIEW > progress * q.most_steps:
+                q.segment_end[lane], q.next_h[lane] = -math.inf, -1.0

@@ -1,0 +1,1 @@
+"""One module a paper. Each lists its classes in THEORIES, and `lookup` finds them here."""

@@ -1,0 +1,78 @@
+"""The period map: where each start is after one period, two, three."""
+
+from __future__ import annotations
+
+import html
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLabel
+
+from engine import tasks
+from engine.model.numbers import show_number
+from engine.pictures.marks import Dots, extent, state_symbol
+from engine.pictures.phase_plane import start_handles
+from engine.pictures.states import fixed_point_marks, iterate_marks, map_graph
+from gui.feeds import Feed
+from gui.forms.slider import Reach, Slider
+from gui.panel import Services
+from gui.plane_panel import PlanePanel
+
+if TYPE_CHECKING:
+    from engine.analysis.period_map import Iterates
+
+
+class PeriodMapPanel(PlanePanel):
+    name = "period-map"
+    title = "Period map"
+    place = ("bottom left", 2)
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._feed: Feed[Iterates] = Feed(self.feeds, needs_analysis=True)
+        self._slider, self._caption = Slider(Reach(0.1, 10, True), whole=False), QLabel()
+        self._slider.setAccessibleName("T, the time between iterates")
+        self._slider.moved.connect(lambda period: self.configure(T=period))
+        self._slider.sliderPressed.connect(self.document.begin_drag)
+        self._slider.sliderReleased.connect(self.document.end_drag)
+        self._caption.setToolTip(
+            "The time between iterates. μ are the multipliers of a fixed point."
+        )
+        self.add_control(self._slider)
+        self.add_control(self._caption)
+        self._feed.updated.connect(self.refresh)
+        self.document.changed.connect(self._ask)
+        self.follow_portrait()
+
+    def redraw(self) -> None:
+        plot, plane = self.prepare_plot(), self.plane
+        self._ask()
+        if not (iterates := self._feed.latest):
+            self.wait_for(self._feed)
+            return
+        scenario, cobweb = iterates.simulation.scenario, plane.across == plane.up
+        across, up = plane.titles(scenario)
+        plot.across.describe(across)
+        plot.up.describe(f"{state_symbol(scenario.model, 0)}, one period later" if cobweb else up)
+        marks = iterate_marks(iterates, plane)
+        fixed = fixed_point_marks(self.portrait, plane, iterates.period) if self.portrait else []
+        seen = [*marks, *(mark for mark in fixed if isinstance(mark, Dots))]
+        plot.fit(extent(*(m.x for m in seen)), extent(*(m.y for m in seen)), margins=(0.1, 0.12))
+        graph = map_graph(iterates, plot.view.ranges[0]) if cobweb else []
+        plot.show_marks(
+            [*graph, *marks, *fixed, *start_handles(iterates.simulation, plane, on_diagonal=cobweb)]
+        )
+        self.canvas.finish(html.escape(iterates.simulation.orbits[0].failure or ""))
+
+    def _ask(self) -> None:
+        scenario = self.document.scenario
+        if self.in_view:
+            span = scenario.model.span.default
+            period = scenario.period or self.settings.get("T", span / 20)
+            self._slider.setVisible(not scenario.period)
+            self._slider.show_value(period, Reach(span / 500, span / 2, True))
+            self._caption.setText(f"<i>T</i> = {show_number(period, 3)}")
+            self._feed.ask((scenario, period), partial(tasks.iterate, scenario, period))
+
+
+PANEL = PeriodMapPanel

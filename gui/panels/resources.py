@@ -1,0 +1,84 @@
+"""The resource view."""
+
+import numpy as np
+
+from engine.pictures.marks import Chart
+from engine.pictures.nutrients import nutrients_from_equations
+from engine.pictures.resources import growth_chart, kernel_chart, supply_chart
+from engine.pictures.sampling import drawing_times
+from engine.scenario import Scenario
+from gui.panel import Services
+from gui.plot_panel import PlotPanel
+from gui.widgets import offer, option_box
+
+_PAGES = {"supply": "Supply and isoclines", "growth": "Growth curves", "kernels": "Delay kernels"}
+
+
+class ResourcePanel(PlotPanel):
+    name = "resources"
+    title = "Resources"
+    place = ("bottom left", 3)
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._pages = option_box(lambda page: self.configure(page=page))
+        self.add_control(self._pages, "Show")
+        self._page = ""
+        self.feeds.simulation.updated.connect(self.refresh)
+        self.follow_portrait()
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        fed = any(state.role == "resource" for state in scenario.model.states)
+        return bool((fed and scenario.model.species) or scenario.equations.delays)
+
+    def redraw(self) -> None:
+        if not (self.feeds.simulation.latest and self.feeds.portrait.latest):
+            self.wait_for(self.feeds.portrait)
+            return
+        with np.errstate(all="ignore"):
+            for _ in range(2):  # the marks fill the view, which the first pass may change
+                charts = self._charts()
+                plots = self.canvas.arrange([1] * len(charts), side_by_side=True)
+                before = [plot.view.ranges for plot in plots]
+                for plot, chart in zip(plots, charts, strict=True):
+                    plot.show_chart(chart)
+                if before == [plot.view.ranges for plot in plots]:
+                    break
+        self.canvas.finish("" if charts else "Every delay is 0.")
+
+    def _charts(self) -> list[Chart]:
+        simulation = self.feeds.simulation.latest
+        assert simulation
+        scenario, theory = simulation.scenario, self.theory_now()
+        empty = self.portrait.verdict.findings.empty_state if self.portrait else None
+        nutrients = theory.nutrients() if theory else nutrients_from_equations(scenario, empty)
+        kernels = kernel_chart(scenario)
+        offered = {
+            "supply": theory and len(nutrients) == 2,
+            "growth": nutrients,
+            "kernels": scenario.equations.delays,
+        }
+        pages = [page for page in _PAGES if offered[page]]
+        page = self.settings.get("page") if self.settings.get("page") in pages else pages[0]
+        offer(self._pages, [(name, _PAGES[name]) for name in pages], str(page))
+        if page != self._page:
+            self._page = str(page)
+            self.canvas.forget_views()
+        views = [plot.view.ranges for plot in self.canvas.plots] + [((0.0, 1.0), (0.0, 1.0))] * 3
+        if page == "supply" and theory:
+            orbit = simulation.orbits[0]
+            return [
+                supply_chart(
+                    scenario, theory, views[0], orbit.states(drawing_times(orbit, 0, orbit.end))
+                )
+            ]
+        shown = nutrients[:3] if page == "growth" else []
+        charts = [
+            growth_chart(scenario, nutrient, view[0])
+            for nutrient, view in zip(shown, views, strict=False)
+        ]
+        return [*charts, kernels] if kernels and len(charts) < 2 else charts
+
+
+PANEL = ResourcePanel

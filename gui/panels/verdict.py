@@ -1,0 +1,38 @@
+"""Why the verdict is what it is."""
+
+import html
+
+from engine.analysis.explanation import explanation
+from engine.analysis.wording import basis, sentence
+from engine.blocks import Paragraph
+from gui.panel import Panel, Services
+from gui.sheet import Sheet
+
+
+class VerdictPanel(Panel):
+    name = "verdict"
+    title = "Verdict"
+    place = ("bottom right", 0)
+
+    def __init__(self, services: Services) -> None:
+        self._sheet = Sheet(services.typesetter)
+        super().__init__(services, self._sheet)
+        self.feeds.portrait.updated.connect(self.refresh)
+        self.document.opened.connect(self.refresh)
+
+    def redraw(self) -> None:
+        feed = self.feeds.portrait
+        self._sheet.set_dimmed(feed.behind)
+        if not feed.latest:
+            self._sheet.show_blocks([Paragraph(html.escape(feed.problem) or "Computing…", "faint")])
+            return
+        verdict = feed.latest.verdict
+        # In the window the banner says this; a figure of the panel alone must say it itself.
+        lead = [
+            Paragraph(html.escape(sentence(verdict)), heading=True),
+            Paragraph(html.escape(basis(verdict))),
+        ]
+        self._sheet.show_blocks([*(lead if self.isWindow() else []), *explanation(verdict)])
+
+
+PANEL = VerdictPanel

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from engine.jobs import finish
+from engine.pictures.marks import Area, Bands, Curve
+from engine.pictures.phase_plane import Plane, field_marks
+from engine.pictures.regions import share_of
+from engine.pictures.resources import kernel_chart, supply_chart
+from engine.pictures.sampling import drawing_times
+from engine.pictures.time_series import strips
+from engine.solve.simulate import simulate
+from engine.theory.lookup import theory_of
+
+from helpers import built, orbit_of, typed
+
+
+def test_bad_seasons_are_shaded():
+    scenario = built("seasonal-logistic", phi=0.6, omega=5).lasting(12)
+    drawn = strips(finish(lambda stop: simulate(scenario, stop)), (0, 12), log=False)
+    (bands,) = (mark for mark in drawn[0].marks if isinstance(mark, Bands))
+    np.testing.assert_allclose([bands.x, bands.y], [[0, 5, 10], [2, 7, 12]])
+
+
+def test_thinning_keeps_the_envelope_of_a_fast_oscillation():
+    orbit = orbit_of(typed("x' = y\ny' = -x", until=20000, x=1, y=0), 1e-8)
+    t = drawing_times(orbit, 0, orbit.end)
+    assert len(t) < 6000
+    assert min(part.max() for part in np.array_split(orbit.states(t)[:, 0], 100)) > 0.99
+
+
+def test_every_branch_of_a_nullcline_is_drawn_and_no_pole():
+    scenario = typed("x' = x (y - 1)^2 (y - 3 + x)\ny' = 1/(x - 1.52) - 1")
+    marks = field_marks(scenario, Plane(0, 1), ((0, 4), (0, 4)), (4, 4))
+    (x, y), (other_x, _) = (
+        (m.x[np.isfinite(m.x)], m.y[np.isfinite(m.x)]) for m in marks if isinstance(m, Curve)
+    )
+    branches = np.abs([x, y - 1, y - 3 + x]) < 1e-9
+    assert branches.any(axis=0).all() and (branches.sum(axis=1) >= 2).all()
+    assert other_x == pytest.approx(2.52, abs=0.01)
+
+
+def test_the_supply_plane_is_tiled_by_outcomes():
+    scenario, view = built("two-resource"), ((0, 40), (0, 45))
+    with np.errstate(all="ignore"):
+        chart = supply_chart(scenario, theory_of(scenario), view, np.zeros((2, 4)))
+    areas = [mark for mark in chart.marks if isinstance(mark, Area)]
+    assert sum(share_of(np.column_stack([a.x, a.y]), *view) for a in areas) == pytest.approx(1)
+    assert len({area.ink for area in areas}) == 4
+
+
+def test_a_drawn_kernel_has_area_one_and_the_mean_delay():
+    curve = kernel_chart(built("chemostat", kernel="gamma", r1=5)).marks[0]
+    assert np.trapezoid(curve.y, curve.x) == pytest.approx(1, abs=1e-3)
+    assert np.trapezoid(curve.x * curve.y, curve.x) == pytest.approx(0.4, abs=1e-3)

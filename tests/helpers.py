@@ -1,0 +1,46 @@
+"""Short ways to make and run scenarios."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from engine.analysis.verdict import analyse
+from engine.catalogue import open_source
+from engine.jobs import Stop, finish
+from engine.model.reader import parse_model
+from engine.scenario import Scenario
+from engine.solve.simulate import simulate
+
+ROOT = Path(__file__).parent.parent
+
+
+def built(model_id, **changes):
+    return open_source(model_id).changed(changes)
+
+
+def typed(equations, until=20, extra="", parameters=None, roles=None, **starts):
+    text = f'equations = """\n{equations}\n"""\nuntil = {until}\n{extra}\n[parameters]\n'
+    text += "".join(f"{name} = {value}\n" for name, value in (parameters or {}).items())
+    for name, start in starts.items():
+        text += f"[states.{name}]\nstart = {start}\n"
+        text += f'role = "{roles[name]}"\n' if name in (roles or {}) else ""
+    return Scenario.of(parse_model(text, "typed"))
+
+
+def orbit_of(scenario, tolerance=1e-10):
+    return finish(lambda stop: simulate(scenario, stop, tolerance)).orbits[0]
+
+
+def states_at(scenario, times, tolerance=1e-10):
+    orbit = orbit_of(scenario.lasting(max(times)), tolerance)
+    assert orbit.failure is None
+    return orbit.states(np.array(times, dtype=float))
+
+
+def verdict_of(scenario, use_theory=True):
+    return analyse(scenario, Stop(), use_theory)
+
+
+def reference(group):
+    return json.loads((ROOT / "tests" / f"reference_{group}.json").read_text(encoding="utf-8"))

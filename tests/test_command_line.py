@@ -1,0 +1,105 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QImage
+
+from engine.catalogue import model_ids
+from main import main
+
+from helpers import ROOT
+
+
+def gause(*words, **options):
+    environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    command = [sys.executable, str(ROOT / "main.py"), *map(str, words)]
+    return subprocess.run(
+        command, capture_output=True, text=True, env=environment, check=False, **options
+    )
+
+
+def test_list(capsys):
+    assert main(["list", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["models"] == model_ids()
+
+
+def test_run_prints_round_times_and_the_exact_start(capsys):
+    assert (
+        main(["run", "lotka-volterra", "--until", "0.35", "--every", "0.1", "--set", "N1=0,1"]) == 0
+    )
+    header, *rows = csv.reader(capsys.readouterr().out.splitlines())
+    assert header == ["t", "N1", "N2"] and rows[0] == ["0.0", "0.1", "5.0"]
+    assert [row[0] for row in rows] == ["0.0", "0.1", "0.2", "0.3", "0.35"]
+
+
+def test_analyze_as_text(capsys):
+    assert main(["analyze", "lotka-volterra"]) == 0
+    assert "✓ k₁ > β₁ k₂:  100 > 40" in capsys.readouterr().out
+
+
+def test_json_is_strict_where_a_level_is_infinite(capsys):
+    assert main(["analyze", "chemostat", "--json", "--set", "m1=0.5"]) == 0
+    report = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+    assert report["quantities"]["lambda1"] is None
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run lotka-voltera", "Did you mean 'lotka-volterra'"),
+        ("analyse chemostat", "Did you mean 'analyze'"),
+        ("run chemostat --untl 3", "Did you mean '--until'"),
+        ("run chemostat --set D", "NAME=VALUE"),
+        ("run chemostat --set D=-1", "D must be greater than 0"),
+        ("run chemostat --set D=nan", "D needs a finite number"),
+        ("run chemostat --until 0", "until must be greater than 0"),
+        ("run chemostat --every 0", "--every"),
+        ("run chemostat --every 1e-12", "10,000,000 rows"),
+        ("run chemostat --tol 5", "--tol"),
+        ("run chemostat --out no/such/folder.csv", "cannot be written"),
+        ("run .", "cannot be read"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(capsys, words, cause):
+    assert main(words.split()) == 2
+    out, error = capsys.readouterr()
+    assert not out and len(error.splitlines()) == 1 and cause in error
+
+
+def test_a_blow_up_prints_what_was_computed_and_exits_1(tmp_path, capsys):
+    (tmp_path / "m.toml").write_text('equations = "x\' = x^2"')
+    assert main(["run", str(tmp_path / "m.toml"), "--every", "0.25"]) == 1
+    out, error = capsys.readouterr()
+    assert float(out.splitlines()[3].split(",")[1]) == pytest.approx(2, rel=1e-5)
+    assert "t = 1" in error and "blows up" in error
+
+
+def test_commands_never_load_qt():
+    script = (
+        "import sys, main\n"
+        "for words in ('list', 'run chemostat', 'analyze chemostat'):\n"
+        "    assert main.main(words.split()) == 0\n"
+        "assert 'PySide6' not in sys.modules"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=False
+        ).returncode
+        == 0
+    )
+
+
+@pytest.mark.parametrize("panel", ["trajectory", "window"])
+def test_figure_without_a_display(tmp_path, panel):
+    done = gause("figure", "seasonal-succession", "--panel", panel, "--out", "f.png", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    image = QImage(str(tmp_path / "f.png"))
+    colours = {
+        image.pixelColor(x, y).name()
+        for x in range(0, image.width(), 7)
+        for y in range(image.height())
+    }
+    assert {"#0072b2", "#d55e00"} <= colours
