@@ -81,8 +81,12 @@ class _Run:
 
     def growth(self) -> Floats:
         """Of the absent species."""
-        rates = _bump(_SAMPLES) @ np.diff(self.y, axis=0)
-        return np.where(self.present, np.nan, rates / (self.t[1] - self.t[0]))
+        rates = _bump(_SAMPLES) @ np.diff(self.y, axis=0) / (self.t[1] - self.t[0])
+        if self.repeat:
+            rates = (
+                self.y[-1] - self._orbit.coordinates(self.t[-1:] - self.repeat)[0]
+            ) / self.repeat
+        return np.where(self.present, np.nan, rates)
 
     def motion(self) -> Motion:
         end, repeat = float(self.t[-1]), self.repeat

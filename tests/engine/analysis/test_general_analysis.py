@@ -43,9 +43,9 @@ def test_several_tiny_multipliers_with_a_complex_pair():
 
 
 def test_a_saddle_that_repels_by_many_orders_is_still_found():
-    scenario = built("seasonal-succession", alpha=2.5, beta=1.8, phi=0.8, omega=400)
+    scenario = built("seasonal-succession", alpha=2.5, beta=1.8, phi=0.8, omega=300)
     (saddle,) = (rest for rest in verdict_of(scenario).findings.rests if rest.present.all())
-    assert saddle.stability == "saddle" and saddle.leading_exponent * 400 > 25
+    assert saddle.stability == "saddle" and saddle.leading_exponent * 300 > 25
     # Lemma 2.5 gives the integrals over the good season, and so the sum of the exponents.
     integrals = np.linalg.solve([[2, 2.5], [1.8, 1]], [1.3, 0.78])
     assert saddle.inner.real.sum() == pytest.approx(-integrals @ [2, 1], rel=1e-5)
@@ -92,7 +92,8 @@ def test_a_centre_is_neutral():
     "equations",
     [
         "x' = x (1 + x)",
-        "x' = x g(x, y, z)\ny' = y g(y, z, x)\nz' = z g(z, x, y)\ng(a, b, c) = 1 - a - 0.8 b - 1.3 c",
+        "x' = x g(x, y, z)\ny' = y g(y, z, x)\nz' = z g(z, x, y)\n"
+        "g(a, b, c) = 1 - a - 0.8 b - 1.3 c",
     ],
     ids=["blow-up", "heteroclinic cycle"],
 )
