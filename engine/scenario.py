@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, Numeric
 from engine.errors import InputError, suggestion
-from engine.model.definition import Model, Quantity
+from engine.model.definition import Model, Quantity, State
 from engine.model.equations import Equations, equations_of
 from engine.model.expand import Expander
 from engine.model.functions import evaluate
@@ -39,7 +39,7 @@ class Scenario:
         """The model with its defaults."""
         values = {name: quantity.default for name, quantity in model.quantities.items()}
         choices = {choice.name: choice.options[0] for choice in model.choices}
-        return Scenario(model, values, choices, model.span.default).changed({})
+        return Scenario(model, values, choices, model.span.default, views=model.views).changed({})
 
     def changed(self, changes: Changes) -> Scenario:
         """A copy with new parameters, choices or starting values; numbers may come as text."""
@@ -75,6 +75,12 @@ class Scenario:
             hint = hint or f" It has {', '.join([*quantities, *self.choices])}."
             raise InputError(f"{self.model.id} has no number named {name!r}.{hint}")
         return quantities[name]
+
+    def state(self, name: str) -> State:
+        names = self.model.state_names
+        if name not in names:
+            raise InputError(f"{name!r} is not a state; there are {', '.join(names)}.")
+        return self.model.states[names.index(name)]
 
     @property
     def equations(self) -> Equations:

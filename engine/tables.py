@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
+from engine.analysis.outcome import Outcome
 from engine.errors import InputError
 
 if TYPE_CHECKING:
+    from engine.analysis.maps.basins import BasinMap
+    from engine.analysis.maps.outcome_map import OutcomeMap
     from engine.solve.orbit import Orbit
 
 MOST_ROWS = 10_000_000
@@ -45,3 +48,17 @@ def trajectory_rows(orbit: Orbit, every: float) -> Iterator[Row]:
         multiples = range(first, min(first + _ROWS_AT_ONCE, count + 1))
         t = np.array([float(k * step) if k < count else orbit.end for k in multiples])
         yield from np.column_stack([t, orbit.states(t)]).tolist()
+
+
+def map_rows(found: OutcomeMap | BasinMap) -> Iterator[Row]:
+    """The header and a row a cell, x changing fastest."""
+    model, codes = found.scenario.model, found.codes
+    names = [model.state_names[i] for i in model.species]
+    outcomes = {int(code): Outcome.from_code(int(code)) for code in np.unique(codes)}
+    words = {
+        code: (o.word, " ".join(names[k] for k in o.survivors)) for code, o in outcomes.items()
+    }
+    yield [found.x.name, found.y.name, "outcome", "survivors"]
+    across = found.x_values.tolist()
+    for y, row in zip(found.y_values.tolist(), codes, strict=True):
+        yield from ((x, y, *words[code]) for x, code in zip(across, row.tolist(), strict=True))

@@ -12,11 +12,17 @@ from typing import TYPE_CHECKING
 from engine.catalogue import model_ids, open_source
 from engine.jobs import Stop
 from engine.scenario import Scenario
+from engine.sweep import Sweep
 
 if TYPE_CHECKING:
+    from engine.analysis.bifurcation import Diagram
     from engine.analysis.manifolds import Portrait
     from engine.analysis.period_map import Iterates
+    from engine.analysis.verdict import Verdict
+    from engine.pictures.maps import MapPicture
     from engine.solve.simulate import Simulation
+
+MAP_SIZE = 257
 
 
 def load_solver() -> None:
@@ -25,8 +31,9 @@ def load_solver() -> None:
 
 
 def load_analysis() -> None:
-    from engine.analysis import manifolds, period_map  # noqa: F401
+    from engine.analysis import bifurcation, period_map  # noqa: F401
     from engine.analysis.dynamics import Dynamics, Points
+    from engine.pictures import maps  # noqa: F401
     from engine.theory.lookup import theory_of
 
     scenario = open_source(model_ids()[0])
@@ -50,3 +57,32 @@ def iterate(scenario: Scenario, period: float, stop: Stop) -> Iterator[Iterates]
     from engine.analysis.period_map import iterate
 
     return iterate(scenario, period, stop)
+
+
+def judge(scenario: Scenario, stop: Stop) -> Iterator[Verdict]:
+    from engine.analysis.verdict import analyse
+
+    yield analyse(scenario, stop)
+
+
+def map_outcomes(
+    scenario: Scenario, axes: tuple[Sweep, Sweep], invader: int | None, stop: Stop
+) -> Iterator[MapPicture]:
+    from engine.analysis.maps.outcome_map import outcome_map
+    from engine.pictures.maps import outcome_picture
+
+    for found in outcome_map(scenario, axes, MAP_SIZE, stop, with_rates=invader is not None):
+        yield outcome_picture(found, invader)
+
+
+def map_basins(scenario: Scenario, axes: tuple[Sweep, Sweep], stop: Stop) -> Iterator[MapPicture]:
+    from engine.analysis.maps.basins import basin_map
+    from engine.pictures.maps import basin_picture
+
+    return map(basin_picture, basin_map(scenario, axes, MAP_SIZE, stop))
+
+
+def continue_states(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterator[Diagram]:
+    from engine.analysis.bifurcation import bifurcation_diagram
+
+    return bifurcation_diagram(scenario, sweep, stop)

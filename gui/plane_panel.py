@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from engine.errors import InputError, suggestion
 from engine.model.symbols import plain_text
 from engine.pictures.phase_plane import Plane, add_start
 from gui.panel import Services
@@ -46,11 +45,8 @@ class PlanePanel(PlotPanel):
         return self.canvas.arrange([1])[0]
 
     def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
-        names = self.document.scenario.model.state_names
-        for name in filter(None, (x, y)):
-            if name not in names:
-                raise InputError(f"{name!r} is not a state.{suggestion(name, names)}")
-        return {"x": x, "y": y}
+        given = {axis: name for axis, name in (("x", x), ("y", y)) if name}
+        return {axis: self.document.scenario.state(name).name for axis, name in given.items()}
 
     def _choose(self, axis: str, name: str) -> None:
         names, plane = self.document.scenario.model.state_names, self.plane

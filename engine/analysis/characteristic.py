@@ -6,11 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
-from scipy.optimize import brentq
 
 from engine.analysis.dynamics import Dynamics, Points
 from engine.analysis.floquet import Complexes
-from engine.arrays import Floats
+from engine.arrays import Floats, Numeric
 from engine.model.calculus import derivative
 from engine.model.checks import delays_in
 from engine.model.equations import Equations
@@ -21,6 +20,7 @@ from engine.solve.system import input_names
 
 _LONGEST_CHAIN = 16
 """A longer gamma kernel is narrow enough to be collocated like a discrete delay."""
+_SECTIONS = np.arange(1, 32)[:, None]
 _NODES = (14, 80)
 
 
@@ -29,45 +29,59 @@ class _Channel:
     """One delayed term, linearised: the rates change by `effect` times its output."""
 
     effect: Floats
-    feed: float
     feed_slope: Floats
-    tau: float
-    order: float  # NaN for a discrete delay
-    loss: float
+    feed: Numeric
+    tau: Numeric
+    order: Numeric  # NaN for a discrete delay
+    loss: Numeric
     head: int
 
-    def transfer(self, rate: float) -> float:
+    def transfer(self, rate: Numeric) -> Numeric:
         """The output for an input of 1 now that has been growing at `rate`."""
         x, stages = (rate + self.loss) * self.tau, self.order + 1
-        if not math.isnan(stages):
-            x = stages * math.log1p(x / stages) if x > -stages else -math.inf
-        return math.exp(min(-x, 600.0))
+        spread = stages * np.log1p(np.maximum(x / stages, -1))
+        return np.exp(np.minimum(-np.where(np.isnan(stages), x, spread), 600.0))
+
+
+def _channels(dynamics: Dynamics, points: Points, pick: int | slice) -> list[_Channel]:
+    function, heads = _channel_function(dynamics.scenario.equations)
+    n = points.y.shape[1]
+    out = function(np.zeros(len(points)), points.y.T, points.inputs.T)
+    return [
+        _Channel(rows[:n], rows[n : 2 * n], rows[-4], rows[-3], rows[-2], rows[-1], head)
+        for rows, head in zip(
+            out.reshape(len(heads), 2 * n + 4, -1)[:, :, pick], heads, strict=True
+        )
+    ]
+
+
+def growth_when_rare(dynamics: Dynamics, points: Points, drift: Floats) -> Floats:
+    """For each absent species, the real root. It lies between 0 and the growth at rest."""
+    growth = np.where(points.present, np.nan, drift)
+    if not dynamics.scenario.equations.delays or not len(points):
+        return growth
+    channels = _channels(dynamics, points, slice(None))
+    for i in {channel.head for channel in channels} - {-1}:
+        births = [(c.effect[i] * c.feed, c) for c in channels if c.head == i]
+        others = growth[:, i] - sum(size * c.transfer(0.0) for size, c in births)
+        # Shares of the growth at rest, many at a time: each round narrows the root 32-fold.
+        low, width = np.zeros(len(points)), 1.0
+        for _ in range(10):
+            width /= len(_SECTIONS) + 1
+            rates = (low + width * _SECTIONS) * growth[:, i]
+            excess = others + sum(size * c.transfer(rates) for size, c in births) - rates
+            low = low + width * (excess * growth[:, i] > 0).sum(axis=0)
+        growth[:, i] *= low + width / 2
+    return growth
 
 
 class Linearisation:
-    def __init__(self, dynamics: Dynamics, state: Points, drift: Floats, jacobian: Floats) -> None:
-        function, heads = _channel_function(dynamics.scenario.equations)
-        n = len(drift)
-        rows = function(np.zeros(1), state.y.T, state.inputs.T).reshape(len(heads), -1)
-        self._channels = [
-            _Channel(row[:n], row[2 * n], row[n : 2 * n], row[-3], row[-2], row[-1], head)
-            for row, head in zip(rows, heads, strict=True)
-        ]
-        self._drift, self._jacobian, self._present = drift, jacobian, state.present[0]
+    """At one equilibrium."""
+
+    def __init__(self, dynamics: Dynamics, state: Points, jacobian: Floats) -> None:
+        self._channels = _channels(dynamics, state, 0)
+        self._jacobian, self._present = jacobian, state.present[0]
         self._sizes = dynamics.sizes(state.y)[0]
-
-    def invasion_rate(self, i: int) -> float:
-        """The real root for an absent species. It lies between 0 and the growth at rest."""
-        own = [(c.effect[i] * c.feed, c) for c in self._channels if c.head == i]
-        steady = float(self._drift[i])
-
-        def excess(rate: float) -> float:
-            births = sum(size * (c.transfer(rate) - c.transfer(0)) for size, c in own)
-            return float(steady + births - rate)
-
-        if not excess(0.0) * excess(steady) < 0:
-            return steady
-        return float(brentq(excess, 0.0, steady, xtol=1e-300, rtol=1e-13, maxiter=500, disp=False))
 
     def roots(self) -> Complexes:
         """The rightmost roots among the states that are present: eigenvalues of a larger system."""

@@ -52,7 +52,7 @@ def survivors(model: Model, present: Flags) -> Outcome:
 
 def investigate(dynamics: Dynamics) -> Findings:
     findings, complete = Findings(limits=_limits(dynamics)), False
-    if _has_states(dynamics):
+    if has_states(dynamics):
         solution, complete = find_states(dynamics)
         findings = replace(findings, rests=_thinned(classify(dynamics, solution)))
         findings = _with_saddle(dynamics, findings)
@@ -76,7 +76,7 @@ def investigate(dynamics: Dynamics) -> Findings:
     return replace(findings, outcome=survivors(dynamics.model, attractors[0].present))
 
 
-def _has_states(dynamics: Dynamics) -> bool:
+def has_states(dynamics: Dynamics) -> bool:
     equations = dynamics.scenario.equations
     small = len(equations.rates) <= _MOST_VARIATIONAL_STATES
     return not equations.forced or (dynamics.periodic and small and not equations.delays)
@@ -86,7 +86,7 @@ def _limits(dynamics: Dynamics) -> str:
     equations = dynamics.scenario.equations
     if equations.forced and not dynamics.periodic:
         return "The equations depend on time but name no period, so orbits were followed instead."
-    if not _has_states(dynamics):
+    if not has_states(dynamics):
         cause = "delays" if equations.delays else f"over {_MOST_VARIATIONAL_STATES} states"
         return (
             f"With both seasons and {cause}, orbits were followed; unstable states are not listed."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.analysis.attractors import Rest
-from engine.analysis.characteristic import Linearisation
+from engine.analysis.characteristic import Linearisation, growth_when_rare
 from engine.analysis.dynamics import Dynamics
 from engine.analysis.floquet import Complexes, floquet_exponents
 from engine.analysis.newton import Solution
@@ -17,19 +17,19 @@ def classify(dynamics: Dynamics, solution: Solution) -> list[Rest]:
     if dynamics.periodic:
         _, monodromies, log_dets = dynamics.linearised_flow(points, (0.0, dynamics.periods(points)))
     values, rests = to_states(dynamics.model, points.y, points.present), []
+    growths = growth_when_rare(dynamics, points, drifts)
     for k, present in enumerate(points.present):
-        growth = np.where(present, np.nan, drifts[k])
+        dynamics.stop.check()
+        growth = growths[k]
         with np.errstate(all="ignore"):
-            signs = np.sign(growth) * (np.abs(growth) > resolutions[k])
+            signs = np.sign(growth) * (np.abs(drifts[k]) > resolutions[k])
             scaled = (jacobians[k] * sizes[k] / sizes[k][:, None])[np.ix_(present, present)]
         if not np.isfinite(scaled).all():
             continue
         if dynamics.periodic:
             inner = floquet_exponents(dynamics, points[[k]], monodromies[k], log_dets[k])
         elif dynamics.scenario.equations.delays:
-            linear = Linearisation(dynamics, points[[k]], drifts[k], jacobians[k])
-            inner = linear.roots()
-            growth[~present] = [linear.invasion_rate(int(i)) for i in np.flatnonzero(~present)]
+            inner = Linearisation(dynamics, points[[k]], jacobians[k]).roots()
         else:
             inner = np.linalg.eigvals(scaled).astype(complex)
         inner = inner[np.argsort(-inner.real, kind="stable")]

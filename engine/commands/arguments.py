@@ -18,6 +18,7 @@ _SUMMARIES = {
     "list": "name the built-in models and scenarios",
     "run": "print a trajectory as CSV",
     "analyze": "say who wins, and why",
+    "map": "print the outcomes over two parameters, or two starting values, as CSV",
     "figure": "draw a panel, or the window, into a file",
 }
 
@@ -80,6 +81,10 @@ def _command_parser(command: str) -> _Parser:
     if command == "run":
         add("--every", metavar="DT", help="the time between rows (default: a 500th of the span)")
         add("--tol", default="1e-6", help="the relative error allowed in a step (default: 1e-6)")
+    if command == "map":
+        add("--x", required=True, metavar="RANGE", help="as b=0:99, or w=0.01:10:log")
+        add("--y", required=True, metavar="RANGE")
+        add("--size", default="256", metavar="N", help="cells along each axis (default: 256)")
     if command == "figure":
         add("--panel", default="trajectory", metavar="NAME", help="a panel's name, or window")
         add("--log", action="store_true", help="a logarithmic axis for the trajectory")

@@ -16,8 +16,10 @@ from engine.errors import ComputationError, InputError
 from engine.jobs import Stop, finish
 from engine.model.numbers import read_number
 from engine.saving import replacing
-from engine.tables import check_row_count, trajectory_rows, write_csv
+from engine.sweep import Sweep
+from engine.tables import check_row_count, map_rows, trajectory_rows, write_csv
 
+_LARGEST_MAP = 2048
 _TOLERANCES = (1e-13, 1e-2)
 
 
@@ -67,6 +69,24 @@ def analyze(arguments: Namespace) -> int:
     return 0
 
 
+def map_outcomes(arguments: Namespace) -> int:
+    scenario = scenario_from(arguments)
+    axes = Sweep.read(arguments.x, scenario), Sweep.read(arguments.y, scenario)
+    size = read_number(arguments.size, "--size")
+    if not (size.is_integer() and 2 <= size <= _LARGEST_MAP):
+        raise InputError(f"--size must be a whole number from 2 to {_LARGEST_MAP}.")
+    with _output(arguments) as out:
+        from engine.analysis.maps.basins import basin_map
+        from engine.analysis.maps.outcome_map import outcome_map
+
+        of_starts = {axis.name for axis in axes} <= set(scenario.model.state_names)
+        for found in (basin_map if of_starts else outcome_map)(scenario, axes, int(size), Stop()):
+            if sys.stderr and sys.stderr.isatty():
+                print(f"{found.progress:4.0%}", end="\r", file=sys.stderr, flush=True)
+        write_csv(map_rows(found), out)
+    return 0
+
+
 @contextmanager
 def _output(arguments: Namespace) -> Iterator[TextIO]:
     if arguments.out is None:
@@ -85,4 +105,5 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "list": list_sources,
     "run": run,
     "analyze": analyze,
+    "map": map_outcomes,
 }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from engine.arrays import Numeric
 from engine.model.numbers import show_number
@@ -113,6 +113,7 @@ class Model:
     symbols: Mapping[str, str]  # LaTeX for every name
     period: Expr | None
     span: Quantity
+    views: Mapping[str, Mapping[str, Any]]  # how the panels first show it
 
     @property
     def state_names(self) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ from engine.model.symbols import default_symbol
 from engine.model.table import Table
 from engine.model.text_files import read_text
 from engine.model.tree import TIME, Expr
+from engine.model.views import read_views
 
 FORMAT = 1
 MOST_STATES = 100
@@ -107,6 +108,7 @@ class _Reader:
             symbols=symbols,
             period=self._optional_constant(file, "period"),
             span=self._span(),
+            views=read_views(file.table("views")),
         )
         file.refuse_unknown_keys()
         for choices in self._variants:

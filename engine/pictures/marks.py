@@ -19,6 +19,7 @@ from engine.scenario import Scenario
 
 Range = tuple[float, float]
 Dash = Literal["solid", "dashed", "dotted"]
+Texture = Literal["none", "dotted", "striped", "crossed"]
 Shape = Literal["filled", "hollow", "half", "small", "diamond"]
 
 
@@ -53,6 +54,15 @@ class Area(Mark):
     opacity: float = 0.12
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Patch(Mark):
+    """A region of a map: closed outlines, parted by NaN, of which inner ones are holes."""
+
+    opacity: float
+    texture: Texture = "none"
+    edged: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Bands(Mark):
     """Tinted stripes of full height, each from an x to a y."""
@@ -73,6 +83,7 @@ class Note(Mark):
     text: str
     anchor: tuple[float, float] = (0.5, 0.5)
     boxed: bool = False
+    movable: bool = False  # it steps aside for an earlier note
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,6 +93,7 @@ class Handle(Mark):
     moved: Callable[[Scenario, float, float], Scenario]
     removed: Callable[[Scenario], Scenario] | None = None
     hint: str = ""
+    upright: bool = False  # it can be held at any height
 
 
 @dataclass(frozen=True)

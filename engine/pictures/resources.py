@@ -85,7 +85,7 @@ def supply_chart(
                 [s, s, np.inf],
                 [np.inf, r, r],
                 ink=ink,
-                label=f"{state_title(model, i)} breaks even",
+                label=f"{html.escape(model.states[i].label)} breaks even",
             )
         )
         foot = crossing if crosses else corners[k]

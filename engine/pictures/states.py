@@ -64,9 +64,7 @@ def fixed_point_marks(portrait: Portrait, plane: Plane, period: float) -> list[M
         marks.append(_dot(rest, x, y))
         if len(rests) <= 6:
             text = f"μ = {multipliers(rest, period, most=2)}"
-            marks.append(
-                Note(x, y, text=text, ink="faint", anchor=(-0.02, 1.05 if x or y else 2.0))
-            )
+            marks.append(Note(x, y, text=text, ink="faint", anchor=(-0.05, 1.15), movable=True))
     return marks
 
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 from engine.model.definition import Quantity
 from engine.model.numbers import show_number
 from engine.model.symbols import rich_text
+from engine.model.views import SLIDERS
 from engine.scenario import Scenario
 from gui.document import Document
 from gui.forms.labels import Caption, Complaint, tint, tooltip
@@ -14,9 +15,6 @@ from gui.forms.reach_editor import ReachEditor
 from gui.forms.slider import Reach, Slider
 from gui.theme import look
 from gui.widgets import flat_button
-
-SLIDERS = "sliders"
-"""The view under which the scenario keeps the ranges that the user has set."""
 
 
 class NumberField(QWidget):

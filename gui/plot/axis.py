@@ -10,6 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFontMetricsF
 
 from engine.model.numbers import show_decade, show_number
+from gui.plot.text import Text
 from gui.theme import look
 
 
@@ -22,14 +23,25 @@ class Axis(pg.AxisItem):
         super().__init__(side, maxTickLength=4)
         self.decades = False
         self._title: str | None = None
+        self._short = ""
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 1.0)])
         self.restyle()
 
-    def describe(self, title: str, decades: bool = False) -> None:
+    def describe(self, title: str, decades: bool = False, short: str = "") -> None:
+        """`short` stands in for the title where that does not fit."""
         if (title, decades) != (self._title, self.decades):
-            self._title, self.decades = title, decades
+            self._title, self._short, self.decades = title, short, decades
             self.restyle()
+
+    def resizeEvent(self, event: Any = None) -> None:
+        if getattr(self, "_title", None):
+            room = self.height() if self.orientation == "left" else self.width()
+            fits = Text(self._title or "").size.width() < room + 20
+            text = self._title if fits else self._short or self._title
+            if text != self.labelText:
+                self.setLabel(text, color=look.palette.text)
+        super().resizeEvent(event)
 
     def restyle(self) -> None:
         line = QFontMetricsF(look.font())
@@ -43,6 +55,7 @@ class Axis(pg.AxisItem):
         else:
             self.setHeight(2.5 * line.height() + 5 if self._title else 5)
             self.setStyle(showValues=bool(self._title))
+        self.resizeEvent()
         self.restyled.emit()
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:

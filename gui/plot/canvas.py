@@ -28,6 +28,7 @@ class Canvas(pg.GraphicsView):
         super().__init__()  # it calls resizeEvent, which needs the above
         self._spare_plots: list[Plot] = []
         self._message = ""
+        self._progress: float | None = None
         self.addItem(self._legend)
         self.setMinimumSize(220, 150)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -52,12 +53,18 @@ class Canvas(pg.GraphicsView):
 
     def finish(self, message: str = "") -> None:
         """Call once the plots have their marks. A message, in rich text, is laid over them."""
-        marks = [mark for plot in self.plots for mark in plot.view.marks]
+        marks = [mark for plot in self.plots for mark in (*plot.view.backdrop, *plot.view.marks)]
         if self._legend.describe(marks):
             self._lay_out()
         if message != self._message:
             self._message = message
             self.scene().update()
+
+    def show_progress(self, share: float | None) -> None:
+        """A bar along the top edge, or none."""
+        if share != self._progress:
+            self._progress = share
+            self.viewport().update(0, 0, self.width(), 4)
 
     def forget_views(self) -> None:
         for plot in self.plots:
@@ -74,6 +81,11 @@ class Canvas(pg.GraphicsView):
         self.render(painter, QRectF(self.viewport().rect()), self.viewport().rect())
 
     def drawForeground(self, painter: QPainter, _: Any) -> None:
+        if self._progress is not None:
+            painter.fillRect(QRectF(0, 0, self.width(), 3), look.colour("rule"))
+            painter.fillRect(
+                QRectF(0, 0, self.width() * self._progress, 3), look.colour("species 0")
+            )
         if self._message:
             text = Text(self._message)
             if text.size.width() > 0.7 * self.width():

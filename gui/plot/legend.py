@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
-from engine.pictures.marks import Area, Bands, Curve, Mark
+from engine.pictures.marks import Area, Bands, Curve, Handle, Mark, Patch
 from gui.plot.painting import Frame, paint_marks
 from gui.plot.text import Text
 from gui.theme import look
@@ -69,6 +69,12 @@ def _sample(mark: Mark) -> Mark:
             return replace(mark, x=np.array([0.0, 1.0]), y=np.array([0.5, 0.5]))
         case Area():
             return replace(mark, x=np.array([0, 1, 1, 0]), y=np.array([0, 0, 1, 1]))
+        case Patch():
+            return replace(
+                mark, x=np.array([0, 1, 1, 0, 0]), y=np.array([0, 0, 1, 1, 0]), edged=True
+            )
+        case Handle():
+            return replace(mark, x=0.5, y=0.5, upright=False)
         case Bands():
             return replace(mark, x=np.zeros(1), y=np.ones(1))
     return replace(mark, x=0.5, y=0.5)

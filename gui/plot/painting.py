@@ -8,7 +8,19 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from engine.arrays import Floats, Numeric
-from engine.pictures.marks import Area, Bands, Curve, Directions, Dots, Handle, Mark, Note, Range
+from engine.pictures.marks import (
+    Area,
+    Bands,
+    Curve,
+    Directions,
+    Dots,
+    Handle,
+    Mark,
+    Note,
+    Patch,
+    Range,
+)
+from gui.plot.patches import paint_patch
 from gui.plot.strokes import draw_segments, visible_segments
 from gui.plot.text import Text
 from gui.theme import look
@@ -35,26 +47,31 @@ class Frame:
 
 def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    taken: list[QRectF] = []
     for mark in marks:
         match mark:
             case Curve():
                 _curve(painter, frame, mark)
             case Bands():
                 _bands(painter, frame, mark)
-            case Area():
+            case Area() if len(mark.x):
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(look.colour(mark.ink, mark.opacity))
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # or seams show
                 painter.drawPolygon(_polygon(frame.pixels(mark.x, mark.y)))
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            case Patch():
+                paint_patch(painter, frame.pixels(mark.x, mark.y), frame.rect, mark)
             case Directions():
                 _directions(painter, frame, mark)
             case Dots() | Handle():
                 points = frame.pixels(mark.x, mark.y)
+                if isinstance(mark, Handle) and mark.upright:
+                    points[:, 1] = frame.rect.top() + 9 * look.scale
                 for x, y in points[(np.abs(points) < 1e5).all(axis=1)].tolist():
                     _dot(painter, QPointF(x, y), mark)
             case Note():
-                _note(painter, frame, mark)
+                _note(painter, frame, mark, taken)
 
 
 def _polygon(points: Floats) -> QPolygonF:
@@ -125,18 +142,28 @@ def _dot(painter: QPainter, at: QPointF, mark: Dots | Handle) -> None:
         painter.drawEllipse(at, radius / 4, radius / 4)
 
 
-def _note(painter: QPainter, frame: Frame, note: Note) -> None:
+def _note(painter: QPainter, frame: Frame, note: Note, taken: list[QRectF]) -> None:
     text, rect = Text(note.text), frame.rect
     if text.size.width() > rect.width() - 16:
         text = Text(note.text, width=rect.width() - 16)
     x, y = frame.pixels(note.x, note.y)[0]
-    if np.isnan(x + y):
+    if (
+        not (rect.left() - 2 <= x <= rect.right() + 2)
+        or np.isnan(y)
+        or (np.isfinite(note.y) and not rect.top() - 2 <= y <= rect.bottom() + 2)
+    ):
         return
     width, height = text.size.width() + 10, text.size.height() + 4
     left = max(min(x - note.anchor[0] * width, rect.right() - width - 1), rect.left() + 1)
     top = max(min(y - note.anchor[1] * height, rect.bottom() - height - 1), rect.top() + 1)
-    if note.boxed:
-        painter.setPen(look.colour("rule"))
-        painter.setBrush(look.colour("paper", 0.9))
+    for shift in (0, -1, 2, -2, 3) if note.movable else (0,):
+        box = QRectF(left, top + shift * 0.9 * height, width, height)
+        if rect.contains(box) and not any(box.adjusted(3, 3, -3, -3).intersects(t) for t in taken):
+            top = box.top()
+            break
+    taken.append(QRectF(left, top, width, height))
+    if note.boxed or note.movable:
+        painter.setPen(look.colour("rule", note.boxed))
+        painter.setBrush(look.colour("paper", 0.9 if note.boxed else 0.75))
         painter.drawRoundedRect(QRectF(left, top, width, height), 3, 3)
     text.draw(painter, left + 5, top + 2, note.ink)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPaintEngine, QPainter, QPixmap
 
 from engine.model.numbers import round_to
 from engine.pictures.marks import Handle, Mark, Range
@@ -29,7 +29,9 @@ class View(pg.ViewBox):
         self.setAcceptHoverEvents(True)
         self.setLimits(minXRange=1e-280, minYRange=1e-280)
         self.marks: Sequence[Mark] = ()
+        self.backdrop: Sequence[Mark] = ()
         self._overlay: Sequence[Mark] = ()
+        self._painted: tuple[object, QPixmap] | None = None
         self._document = document
         self._held: Handle | None = None
 
@@ -41,6 +43,12 @@ class View(pg.ViewBox):
     def show_marks(self, marks: Sequence[Mark]) -> None:
         self.marks = marks
         self.update()
+
+    def show_backdrop(self, marks: Sequence[Mark]) -> None:
+        """What is costly to paint and changes seldom. It is kept as a picture."""
+        if marks is not self.backdrop:
+            self.backdrop, self._painted = marks, None
+            self.update()
 
     def show_overlay(self, marks: Sequence[Mark]) -> None:
         """What follows the pointer."""
@@ -54,6 +62,8 @@ class View(pg.ViewBox):
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.save()
         painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
+        if self.backdrop:
+            self._paint_backdrop(painter)
         paint_marks(painter, self._frame(), [*self.marks, *self._overlay])
         painter.restore()
 
@@ -86,6 +96,22 @@ class View(pg.ViewBox):
             self._held = None
             self._document.end_drag()
 
+    def _paint_backdrop(self, painter: QPainter) -> None:
+        if painter.paintEngine().type() != QPaintEngine.Type.Raster:
+            paint_marks(painter, self._frame(), self.backdrop)
+            return
+        ratio = painter.deviceTransform().m11()
+        key = self.ranges, self.size().toTuple(), ratio, look.palette, look.scale
+        if not self._painted or self._painted[0] != key:
+            pixmap = QPixmap((self.size() * ratio).toSize())
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(look.colour("paper"))
+            if not pixmap.isNull():
+                with QPainter(pixmap) as inner:
+                    paint_marks(inner, self._frame(), self.backdrop)
+            self._painted = key, pixmap
+        painter.drawPixmap(0, 0, self._painted[1])
+
     def _frame(self) -> Frame:
         return Frame(self.rect(), *self.ranges)
 
@@ -98,5 +124,6 @@ class View(pg.ViewBox):
         if not handles:
             return None
         centres = self._frame().pixels([h.x for h in handles], [h.y for h in handles])
+        centres[[handle.upright for handle in handles], 1] = position.y()
         distances = np.nan_to_num(np.hypot(*(centres - [position.x(), position.y()]).T), nan=np.inf)
         return handles[int(distances.argmin())] if distances.min() < _REACH * look.scale else None

@@ -1,0 +1,1 @@
+"""Outcomes over a plane of two parameters, or of two starting values."""

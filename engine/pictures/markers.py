@@ -1,0 +1,37 @@
+"""The present values on a map or a diagram, to be dragged."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from engine.pictures.marks import Curve, Handle, Mark
+from engine.scenario import Scenario
+from engine.sweep import Sweep
+
+
+def marker(scenario: Scenario, axes: Sequence[Sweep]) -> list[Mark]:
+    """A point for two axes, an upright line for one. Values beyond an axis wait at its end."""
+    x, *y = (np.clip(axis.position(scenario.values[axis.name]), *axis.span) for axis in axes)
+    moved = partial(moved_to, axes)
+    if y:
+        return [Handle(x, y[0], label="Now", moved=moved, hint="Drag, and every panel follows")]
+    return [
+        Curve([x, x], [-np.inf, np.inf], ink="cycle", weight=0.8, label="Now"),
+        Handle(
+            x, np.inf, ink="cycle", moved=moved, hint="Drag, and every panel follows", upright=True
+        ),
+    ]
+
+
+def moved_to(axes: Sequence[Sweep], scenario: Scenario, x: float, y: float) -> Scenario:
+    changes = {}
+    for axis, position in zip(axes, (x, y), strict=False):
+        value = float(np.clip(axis.value(position), axis.low, axis.high))
+        value = float(f"{value:.{_digits(axis)}g}") if axis.log else value
+        changes[axis.name] = round(value) if scenario.quantity(axis.name).whole else value
+    return scenario.changed(changes)
+
+
+def _digits(axis: Sweep) -> int:
+    return int(np.clip(3.5 - np.log10(np.ptp(axis.span)), 3, 15))

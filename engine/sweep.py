@@ -1,0 +1,87 @@
+"""A range of one parameter or starting value: an axis of a map or of a diagram."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import Flags, Floats, Numeric
+from engine.errors import InputError
+from engine.model.numbers import read_number
+from engine.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    low: float
+    high: float
+    log: bool = False
+
+    @staticmethod
+    def read(text: str, scenario: Scenario) -> Sweep:
+        """From `w=0.01:10:log`, `b=0:99`, or `b` alone for its slider's range."""
+        name, _, rest = (part.strip() for part in text.partition("="))
+        quantity = scenario.quantity(name)
+        if not rest:
+            return Sweep(name, *quantity.slider, quantity.log)
+        parts = [part.strip() for part in rest.split(":")]
+        if len(parts) < 2 or parts[2:] not in ([], ["log"]):
+            raise InputError(f"write a range as {name}=0:10 or {name}=0.1:10:log, not {text!r}.")
+        low, high = (read_number(part, name) for part in parts[:2])
+        if not 1e-12 * abs(low) < high - low < 1e300:
+            raise InputError(f"the range of {name} must run from a lower to a higher number.")
+        if parts[2:] and low <= 0:
+            raise InputError(f"a logarithmic range of {name} must start above 0.")
+        return Sweep(name, low, high, bool(parts[2:]))
+
+    def __str__(self) -> str:
+        return f"{self.name}={self.low!r}:{self.high!r}" + ":log" * self.log
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """In the plot's coordinate, which is log10 on a logarithmic axis."""
+        return float(self.position(self.low)), float(self.position(self.high))
+
+    def position(self, value: Numeric) -> Numeric:
+        return np.log10(np.maximum(value, 1e-300)) if self.log else value
+
+    def value(self, position: Numeric) -> Numeric:
+        return 10.0 ** np.clip(position, -300, 300) if self.log else position
+
+    def at(self, share: Numeric) -> Numeric:
+        """The value at this share of the way."""
+        begin, end = self.span
+        return self.value(begin + share * (end - begin))
+
+    def values(self, count: int, scenario: Scenario) -> Floats:
+        """Evenly spread, with both ends."""
+        spread = (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
+        return np.round(spread) if scenario.quantity(self.name).whole else spread
+
+    def zoomed(self, begin: float, end: float) -> Sweep:
+        low, high = float(self.value(begin)), float(self.value(end))
+        return replace(self, low=low, high=high) if 1e-11 * abs(low) < high - low < 1e299 else self
+
+    def with_log(self, log: bool) -> Sweep:
+        high = self.high if self.high > 0 or not log else 1.0
+        low = self.low if self.low > 0 or not log else 10.0 ** math.floor(math.log10(high) - 2)
+        return Sweep(self.name, low, high, log)
+
+
+def allowed(scenario: Scenario, values: dict[str, Floats]) -> Flags:
+    """Where these arrays of values, which broadcast, make a valid scenario."""
+    found = np.ones((), dtype=bool)
+    for name, array in values.items():
+        found = found & scenario.quantity(name).valid.holds(array)
+    for holds, _, _ in scenario.requirements({**scenario.values, **values}):
+        found = found & holds
+    return found
+
+
+def without(scenario: Scenario, *names: str) -> object:
+    """Equal for two scenarios that differ only in these values and in their time span."""
+    values = {name: value for name, value in scenario.values.items() if name not in names}
+    return scenario.model, values, scenario.choices

@@ -1,0 +1,34 @@
+"""Where each start leads."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from engine import tasks
+from engine.jobs import Job
+from engine.scenario import Scenario
+from engine.sweep import Sweep, without
+from gui.sweep_panel import SweepPanel
+
+
+class BasinsPanel(SweepPanel):
+    name = "basins"
+    title = "Basins"
+    place = ("bottom left", 5)
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        return len(scenario.model.states) > 1
+
+    def candidates(self) -> list[str]:
+        states = sorted(self.document.scenario.model.states, key=lambda s: s.role != "species")
+        return [state.name for state in states]
+
+    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+        scenario = self.document.scenario
+        others = without(scenario, *(axis.name for axis in axes))
+        return (others, axes), partial(tasks.map_basins, scenario, (axes[0], axes[1]))
+
+
+PANEL = BasinsPanel

@@ -1,0 +1,78 @@
+"""The states over one parameter."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from engine import tasks
+from engine.jobs import Job
+from engine.model.symbols import plain_text
+from engine.pictures.branches import diagram_marks
+from engine.pictures.markers import marker
+from engine.pictures.marks import extent, state_title
+from engine.scenario import Scenario
+from engine.sweep import Sweep, without
+from gui.panel import Services
+from gui.sweep_panel import SweepPanel
+from gui.widgets import offer, option_box
+
+if TYPE_CHECKING:
+    from engine.analysis.bifurcation import Diagram
+
+
+class BifurcationPanel(SweepPanel):
+    name = "bifurcation"
+    title = "Bifurcation"
+    place = ("bottom left", 6)
+    axis_names = "x"
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._shown = option_box(lambda name: self.configure(y=name or None))
+        self.add_control(self._shown, "Up")
+        self._drawn: object = None
+        self.plot.view.setMouseEnabled(x=True, y=False)
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        return any(not parameter.whole for parameter in scenario.model.parameters)
+
+    def candidates(self) -> list[str]:
+        quantities = self.document.scenario.model.quantities
+        return [name for name in super().candidates() if not quantities[name].whole]
+
+    def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
+        return super().axis_settings(x, None) | (
+            {"y": self.document.scenario.state(y).name} if y else {}
+        )
+
+    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+        scenario = self.document.scenario
+        others = without(scenario, *scenario.model.state_names, axes[0].name)
+        return (others, axes), partial(tasks.continue_states, scenario, axes[0])
+
+    def draw(self, axes: list[Sweep], result: Diagram | None) -> float:
+        model, chosen = self.document.scenario.model, self.settings.get("y", "")
+        names = model.state_names
+        states = [names.index(chosen)] if chosen in names else list(model.species) or [0]
+        options = [("", "Species")] * (len(model.species) > 1) + [
+            (s.name, plain_text(s.symbol)) for s in model.states
+        ]
+        offer(self._shown, options, names[states[0]] if len(states) == 1 else "")
+        title = state_title(model, states[0]) if len(states) == 1 else "Density"
+        self.plot.up.describe(title + ", mean" * bool(self.document.scenario.period))
+        if result and (result.sweep.name, result.sweep.log) != (axes[0].name, axes[0].log):
+            result = None
+        if (result, states) != self._drawn:
+            self._drawn = result, states
+            self.plot.view.show_backdrop(diagram_marks(result, states) if result else [])
+        if result and not self.zoom_pause.isActive():
+            self.plot.zoomed = False
+            heights = extent(*(mark.y for mark in self.plot.view.backdrop))
+            self.plot.fit(axes[0].span, heights, margins=(0, 0.1))
+        self.plot.show_marks(marker(self.document.scenario, axes))
+        return float(result is not None)
+
+
+PANEL = BifurcationPanel

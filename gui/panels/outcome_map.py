@@ -1,0 +1,92 @@
+"""Who wins, over two parameters."""
+
+from __future__ import annotations
+
+import html
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from engine import tasks
+from engine.analysis.wording import outcome_label
+from engine.errors import InputError
+from engine.jobs import Job
+from engine.model.numbers import show_number
+from engine.model.symbols import plain_text, rich_text
+from engine.pictures.markers import moved_to
+from engine.pictures.marks import state_symbol
+from engine.scenario import Scenario
+from engine.sweep import Sweep, without
+from gui.feeds import Feed
+from gui.panel import Services
+from gui.plot.plot import Plot
+from gui.plot_panel import Point
+from gui.sweep_panel import SweepPanel
+from gui.widgets import offer, option_box
+
+if TYPE_CHECKING:
+    from engine.analysis.verdict import Verdict
+
+
+class OutcomeMapPanel(SweepPanel):
+    name = "outcome-map"
+    title = "Outcome map"
+    place = ("bottom left", 4)
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self._shown = option_box(lambda name: self.configure(show=name or None))
+        self._shown.setAccessibleName("Outcome map: what to show")
+        self.add_control(self._shown)
+        self._hovered: Feed[Verdict] = Feed(self.feeds, patience=0.1, needs_analysis=True)
+        self._pointer: Point | None = None
+        self._hovered.updated.connect(lambda: self.point_at(self.plot, self._pointer))
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        return bool(scenario.model.species) and len(scenario.model.parameters) > 1
+
+    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+        scenario = self.document.scenario
+        model, shown = scenario.model, self.settings.get("show", "")
+        species = [model.states[i] for i in model.species]
+        invader = next((k for k, state in enumerate(species) if state.name == shown), None)
+        options = [
+            ("", "Outcome"),
+            *((s.name, f"Invasion rate of {plain_text(s.symbol)}") for s in species),
+        ]
+        offer(self._shown, options, "" if invader is None else shown)
+        others = without(scenario, *model.state_names, *(axis.name for axis in axes))
+        return (others, axes, invader), partial(
+            tasks.map_outcomes, scenario, (axes[0], axes[1]), invader
+        )
+
+    def point_at(self, plot: Plot, point: Point | None) -> None:
+        self._pointer = point
+        super().point_at(plot, point)
+
+    def describe_point(self, plot: Plot, x: float, y: float) -> str:
+        """From the same analysis as the verdict, which is asked for as the pointer moves."""
+        axes, model = self.axes(), self.document.scenario.model
+        try:
+            there = moved_to(axes, self.document.scenario, x, y)
+        except InputError as error:
+            return html.escape(str(error))
+        self._hovered.ask(there, partial(tasks.judge, there))
+        lines = [
+            ", ".join(
+                f"{rich_text(model.symbols[a.name])} = {show_number(there.values[a.name])}"
+                for a in axes
+            )
+        ]
+        if (verdict := self._hovered.latest) and verdict.scenario == there:
+            basis = "proved" if verdict.proved else "computed"
+            lines.append(f"<b>{html.escape(outcome_label(model, verdict.outcome))}</b> ({basis})")
+            rates = verdict.findings.invasion_rates.items()
+            lines += [
+                f"Invasion rate of {state_symbol(model, i)}: {show_number(rate, 3)}"
+                for i, rate in rates
+            ]
+        return "<br>".join(lines)
+
+
+PANEL = OutcomeMapPanel

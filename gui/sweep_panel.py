@@ -1,0 +1,188 @@
+"""A panel whose axes are ranges of parameters or of starting values, computed anew on a zoom."""
+
+from __future__ import annotations
+
+import html
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox, QComboBox
+
+from engine.errors import InputError
+from engine.jobs import Job
+from engine.model.symbols import plain_text, rich_text
+from engine.pictures.markers import marker, moved_to
+from engine.pictures.marks import Range
+from engine.sweep import Sweep
+from gui.feeds import Feed
+from gui.panel import Services
+from gui.plot.plot import Plot
+from gui.plot_panel import PlotPanel
+from gui.widgets import check_box, offer, option_box
+
+if TYPE_CHECKING:
+    from engine.pictures.maps import MapPicture
+
+_ZOOM_PAUSE = 150
+
+
+class SweepPanel(PlotPanel):
+    axis_names: ClassVar[str] = "xy"
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(services)
+        self.feed: Feed[Any] = Feed(self.feeds, patience=1.0, needs_analysis=True)
+        self.plot: Plot = self.canvas.arrange([1])[0]
+        self._controls: dict[str, tuple[QComboBox, QCheckBox]] = {}
+        for axis, label in zip(self.axis_names, ("Across", "Up"), strict=False):
+            box = option_box(partial(self._choose, axis))
+            log = check_box("log", "A logarithmic axis", partial(self._set_log, axis))
+            log.setAccessibleName(f"{self.title}: {label} is logarithmic")
+            self.add_control(box, label)
+            self.add_control(log)
+            self._controls[axis] = box, log
+        self._stop = self.add_button("Stop", "Stop computing, or go on", self._toggle_stop)
+        self._stopped_at: object = None
+        self._shown_axes: list[Sweep] = []
+        self.zoom_pause = QTimer(self, singleShot=True, interval=_ZOOM_PAUSE)
+        self.zoom_pause.timeout.connect(self._adopt_view)
+        self.canvas.zoomed.connect(self.zoom_pause.start)
+        self.canvas.clicked.connect(self._move_marker)
+        self.feed.updated.connect(self.refresh)
+        self.document.changed.connect(self.refresh)  # the marker follows a drag at once
+
+    def candidates(self) -> list[str]:
+        """The names that an axis can have, the best defaults first."""
+        scenario = self.document.scenario
+        applicable = scenario.applicable()
+        return [p.name for p in scenario.model.parameters if p.name in applicable]
+
+    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+        """What the picture depends on, and the job that computes it."""
+        raise NotImplementedError
+
+    def draw(self, axes: list[Sweep], result: Any) -> float:
+        """Show a result, or None, and return its progress. By default it is a `MapPicture`."""
+        # After a zoom the old map stays, in its place, until the new one comes.
+        picture: MapPicture | None = result
+        kinds = [(a.name, a.log) for a in (picture.source.x, picture.source.y)] if picture else []
+        if not picture or kinds != [(axis.name, axis.log) for axis in axes]:
+            picture = None
+        self.plot.view.show_backdrop(picture.marks if picture else ())
+        self.plot.show_marks(marker(self.document.scenario, axes))
+        return picture.source.progress if picture else 0.0
+
+    def axes(self, settings: Any = None) -> list[Sweep]:
+        scenario, found = self.document.scenario, []
+        for axis in self.axis_names:
+            with suppress(InputError):
+                found.append(Sweep.read((settings or self.settings).get(axis, ""), scenario))
+        names = {sweep.name for sweep in found}
+        if len(names) < len(self.axis_names):
+            found = found[:1]
+            spare = [name for name in self.candidates() if name not in names]
+            found += [Sweep.read(name, scenario) for name in spare]
+        return found[: len(self.axis_names)]
+
+    def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
+        given = {axis: text for axis, text in zip(self.axis_names, (x, y), strict=False) if text}
+        sweeps = {axis: Sweep.read(text, self.document.scenario) for axis, text in given.items()}
+        if len({sweep.name for sweep in sweeps.values()}) < len(sweeps):
+            raise InputError("--x and --y must differ.")
+        return {axis: str(sweep) for axis, sweep in sweeps.items()}
+
+    def set_in_view(self, in_view: bool) -> None:
+        if not in_view:
+            self.feed.cancel()
+        super().set_in_view(in_view)
+
+    def redraw(self) -> None:
+        axes = self.axes()
+        if len(axes) < len(self.axis_names):
+            self.canvas.finish("This model has too few parameters for it.")
+            return
+        question, job = self.question(axes)
+        stopped = question == self._stopped_at
+        if not stopped:
+            self.feed.ask(question, job)
+        if axes != self._shown_axes or not self.document.dragging:
+            self._show_axes(axes)
+        result = self.feed.latest
+        progress = self.draw(axes, result)
+        working = not stopped and not self.feed.problem and (progress < 1 or self.feed.behind)
+        self._stop.setText("Go on" if stopped else "Stop")
+        self._stop.setEnabled(working or stopped)
+        self.canvas.show_progress(0 if self.feed.behind else progress if working else None)
+        message = html.escape(self.feed.problem[:1].upper() + self.feed.problem[1:])
+        if stopped:
+            message = "Stopped before the picture was finished."
+        self.canvas.finish(message or ("Computing…" if not result or self.feed.behind else ""))
+
+    def fit(self) -> None:
+        """Back to the ranges that it was opened with, or to the sliders' for other parameters."""
+        first = {
+            sweep.name: sweep
+            for sweep in self.axes(self.document.original.views.get(self.name, {"": ""}))
+        }
+        scenario = self.document.scenario
+        sweeps = [
+            first.get(sweep.name) or Sweep.read(sweep.name, scenario) for sweep in self.axes()
+        ]
+        self._shown_axes = []
+        self.canvas.forget_views()
+        self._set_axes(sweeps)
+
+    def _show_axes(self, axes: list[Sweep]) -> None:
+        scenario = self.document.scenario
+        quantities = scenario.model.quantities
+        names = dict.fromkeys([*self.candidates(), *(sweep.name for sweep in axes)])
+        options = [(name, plain_text(quantities[name].symbol)) for name in names]
+        for (box, log), sweep, axis in zip(
+            self._controls.values(), axes, (self.plot.across, self.plot.up), strict=False
+        ):
+            offer(box, options, sweep.name)
+            log.setChecked(sweep.log)
+            quantity = quantities[sweep.name]
+            symbol = rich_text(quantity.symbol) + "(0)" * (sweep.name in scenario.model.state_names)
+            axis.describe(f"{html.escape(quantity.meaning)}, {symbol}", sweep.log, short=symbol)
+        if axes != self._shown_axes:
+            self._shown_axes = axes
+            spans: dict[str, Range] = {
+                f"{axis}Range": s.span for axis, s in zip("xy", axes, strict=False)
+            }
+            self.plot.view.setRange(**spans, padding=0)
+
+    def _set_axes(self, sweeps: list[Sweep]) -> None:
+        self.configure(**dict(zip(self.axis_names, map(str, sweeps), strict=False)))
+
+    def _choose(self, axis: str, name: str) -> None:
+        sweeps, k = self.axes(), self.axis_names.index(axis)
+        if name in [sweep.name for sweep in sweeps if sweep is not sweeps[k]]:
+            sweeps.reverse()
+        else:
+            sweeps[k] = Sweep.read(name, self.document.scenario)
+        self._set_axes(sweeps)
+
+    def _set_log(self, axis: str, log: bool) -> None:
+        sweeps, k = self.axes(), self.axis_names.index(axis)
+        sweeps[k] = sweeps[k].with_log(log)
+        self._set_axes(sweeps)
+
+    def _adopt_view(self) -> None:
+        self._set_axes(
+            [
+                sweep.zoomed(*span)
+                for sweep, span in zip(self.axes(), self.plot.view.ranges, strict=False)
+            ]
+        )
+
+    def _move_marker(self, _: Plot, x: float, y: float) -> None:
+        self.document.edit(lambda scenario: moved_to(self.axes(), scenario, x, y))
+
+    def _toggle_stop(self) -> None:
+        question = self.question(self.axes())[0]
+        self._stopped_at = None if question == self._stopped_at else question
+        self.feed.cancel()
+        self.refresh()
