@@ -14,6 +14,12 @@ from engine.solve.simulate import simulate
 
 ROOT = Path(__file__).parent.parent
 
+TWO_ATTRACTORS = {
+    **{"b1_amp": 1.44, "b1_phase": 0.75, "b2_amp": 0, "b2_phase": 0},
+    **{"a11_amp": 0.9, "a11_phase": 0.75, "a22_amp": 0.9, "a22_phase": 0.25},
+    **{"a12": 1.2, "a12_amp": 1.08, "a21": 1.4, "a21_amp": 1.26},
+}
+
 
 def built(model_id, **changes):
     return open_source(model_id).changed(changes)

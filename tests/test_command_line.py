@@ -103,3 +103,14 @@ def test_figure_without_a_display(tmp_path, panel):
         for y in range(image.height())
     }
     assert {"#0072b2", "#d55e00"} <= colours
+
+
+def test_map_has_a_row_a_cell_and_both_ends(capsys):
+    words = "map lotka-volterra --x a12=0:0.03 --y a21=0.001:0.1:log --size 3"
+    assert main(words.split()) == 0
+    rows = list(csv.reader(capsys.readouterr().out.splitlines()))
+    assert rows[0] == ["a12", "a21", "outcome", "survivors"]
+    assert len(rows) == 10
+    assert rows[1] == ["0.0", "0.001", "coexistence", "N1 N2"]
+    assert rows[3] == ["0.03", "0.001", "exclusion", "N2"]
+    assert rows[9] == ["0.03", "0.1", "bistable", ""]

@@ -115,7 +115,8 @@ def _regions(
             )
         )
         labels += [
-            Note(*place, text=name, boxed=True, movable=True) for place in label_places(x, y, inside, 0.05)
+            Note(*place, text=name, boxed=True, movable=True)
+            for place in label_places(x, y, inside, 0.05)
         ]
     return fills, labels
 

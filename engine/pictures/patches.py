@@ -25,8 +25,19 @@ def outline(x: Floats, y: Floats, inside: Flags) -> Floats:
     padded = np.pad(inside, 1, "edge").view(np.uint8)
     half = padded[:-2] + 2 * padded[1:-1] + padded[2:]
     blurred = half[:, :-2] + 2 * half[:, 1:-1] + half[:, 2:] + 9 * padded[1:-1, 1:-1]
-    columns, rows = rings(np.arange(len(x), dtype=float), np.arange(len(y), dtype=float), blurred.astype(float), 12.5, 99)
-    return np.array([np.interp(_straightened(cells, len(axis)), np.arange(len(axis)), axis) for cells, axis in ((columns, x), (rows, y))])
+    columns, rows = rings(
+        np.arange(len(x), dtype=float),
+        np.arange(len(y), dtype=float),
+        blurred.astype(float),
+        12.5,
+        99,
+    )
+    return np.array(
+        [
+            np.interp(_straightened(cells, len(axis)), np.arange(len(axis)), axis)
+            for cells, axis in ((columns, x), (rows, y))
+        ]
+    )
 
 
 def _straightened(cells: Floats, count: int) -> Floats:

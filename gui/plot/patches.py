@@ -32,7 +32,9 @@ def paint_patch(painter: QPainter, points: Floats, frame: QRectF, patch: Patch) 
 
 
 def _texture(area: QRectF, texture: str) -> Floats:
-    step = min(_SPACING * look.scale, max(area.height(), area.width()) / 4 + 1)  # closer in a legend
+    step = min(
+        _SPACING * look.scale, max(area.height(), area.width()) / 4 + 1
+    )  # closer in a legend
     x, y = np.meshgrid(
         np.arange(area.left() + step / 3, area.right(), step),
         np.arange(area.top() + step / 3, area.bottom(), step),

@@ -1,0 +1,90 @@
+from itertools import groupby
+
+import numpy as np
+import pytest
+
+from engine.analysis.bifurcation import bifurcation_diagram
+from engine.errors import InputError
+from engine.jobs import finish
+from engine.sweep import Sweep
+
+from helpers import TWO_ATTRACTORS, built, states_at, typed, verdict_of
+
+
+def diagram_of(scenario, text):
+    return finish(lambda stop: bifurcation_diagram(scenario, Sweep.read(text, scenario), stop))
+
+
+def values_of(diagram, kind):
+    return sorted(m.parameter for b in diagram.branches for m in b.landmarks if m.kind == kind)
+
+
+def test_cushings_branch_in_h():
+    diagram = diagram_of(built("periodic-harvest"), "h=-1.5:1")
+    (both,) = [branch for branch in diagram.branches if branch.present.all()]
+    assert both.stable.all()
+    ends = both.parameters.min(), both.parameters.max()
+    assert ends == pytest.approx((-0.91327, 0.60964), abs=2e-3)
+    assert values_of(diagram, "branch point") == pytest.approx([-0.91327, 0.60964], abs=1e-5)
+
+
+def test_the_band_is_the_seasonal_range():
+    diagram = diagram_of(built("periodic-harvest"), "h=0.1:0.3")
+    (both,) = [branch for branch in diagram.branches if branch.present.all()]
+    year = states_at(built("periodic-harvest"), np.linspace(600, 601, 400))
+    k = both.parameters.argmin()
+    np.testing.assert_allclose([both.lows[k], both.highs[k]], [year.min(0), year.max(0)], rtol=1e-3)
+
+
+def test_two_attractors_have_a_backward_branch_and_a_fold():
+    scenario = built("periodic-lotka-volterra", **TWO_ATTRACTORS)
+    diagram = diagram_of(scenario, "b2=0.4:0.8")
+    fold = values_of(diagram, "fold")[0]
+    (entry,) = [
+        m.parameter
+        for b in diagram.branches
+        for m in b.landmarks
+        if m.newcomer == 1 and m.present[0]
+    ]
+    figures = {figure.key: figure.value for figure in verdict_of(scenario).figures}
+    assert entry == pytest.approx(figures["mu1"], abs=1e-5)
+    assert figures["Delta_p"] < 0
+    assert fold < 0.6 < entry
+    # Independently of the continuation, the pair of cycles is there only beyond the fold.
+    for b2, count in ((fold - 1e-3, 0), (fold + 1e-3, 2)):
+        rests = verdict_of(scenario.changed({"b2": b2})).findings.rests
+        assert sum(rest.present.all() for rest in rests) == count
+
+
+def test_enrichment_passes_through_five_states():
+    scenario = built("two-resource", yS1=1, yS2=2, yR1=2, yR2=1)
+    stable = []
+    for branch in diagram_of(scenario, "R0=4:70").branches:
+        middles = (branch.parameters[:-1] + branch.parameters[1:]) / 2
+        stable += middles[branch.stable].tolist()
+    names = []
+    for supply in sorted(stable):
+        verdict = verdict_of(scenario.changed({"R0": supply}))
+        (rest,) = verdict.findings.attractors
+        names.append("".join(filter(str.isalnum, verdict.theory.state_name(rest.values))))
+    assert [name for name, _ in groupby(names)] == ["ER1", "ES1", "E12", "ER2", "ES2"]
+
+
+def test_folds_of_a_cubic():
+    diagram = diagram_of(typed("x' = p + x - x^3", parameters={"p": 0}, x=1), "p=-1:1")
+    edge = 2 / 27**0.5
+    assert values_of(diagram, "fold") == pytest.approx([-edge, edge], abs=1e-6)
+    (branch,) = diagram.branches
+    assert [stable for stable, _ in groupby(branch.stable)] == [True, False, True]
+
+
+def test_a_hopf_point():
+    equations = "x' = x (1 - x/K) - x y/(1 + x)\ny' = y (x/(1 + x) - 0.5)"
+    diagram = diagram_of(typed(equations, parameters={"K": 2}, x=1, y=1), "K=0.5:5")
+    assert values_of(diagram, "Hopf") == pytest.approx([3], abs=1e-5)
+    assert values_of(diagram, "branch point") == pytest.approx([1], abs=1e-5)
+
+
+def test_a_starting_value_is_refused():
+    with pytest.raises(InputError, match="N1 is not a parameter"):
+        diagram_of(built("lotka-volterra"), "N1=1:2")
