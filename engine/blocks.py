@@ -1,5 +1,7 @@
 """The parts of a page of explanation. The window typesets them; the command line prints them."""
 
+import html
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,3 +36,7 @@ class Grid:
 
 
 Block = Paragraph | Display | Check | Grid
+
+
+def without_markup(rich: str) -> str:
+    return html.unescape(re.sub(r"<[^>]*>", "", rich.replace("<sup>", "^")))

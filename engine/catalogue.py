@@ -1,47 +1,77 @@
-"""Find the model that a user names: a built-in, or a file."""
+"""Find what a user names: a built-in model, an example, or a file of any kind."""
 
 import os
-import tomllib
+import re
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-import resources
+from engine.built_ins import built_in, model_ids, shipped_files
 from engine.errors import InputError, suggestion
-from engine.model.definition import Model
-from engine.model.reader import parse_model, read_model
+from engine.lecture_file import Scenes, parse_lecture
+from engine.model.reader import model_from, parse_model
+from engine.model.text_files import read_text
+from engine.model.xpp.importing import import_ode
 from engine.scenario import Scenario
 
 
-@cache
-def _model_files() -> dict[str, Path]:
-    """By id. The number that starts each file's name only sets the order of the list."""
-    paths = sorted((resources.FOLDER / "models").glob("*.toml"))
-    return {path.stem.lstrip("0123456789-"): path for path in paths}
+class Opened(NamedTuple):
+    scenes: Scenes
+    path: Path | None = None  # where they are saved; other kinds of file are only read
+    warnings: tuple[str, ...] = ()
 
 
-def model_ids() -> list[str]:
-    return list(_model_files())
-
-
-def model_title(model_id: str) -> str:
-    """Without the cost of checking the whole model."""
-    return str(tomllib.loads(_model_files()[model_id].read_text(encoding="utf-8"))["title"])
+def example_ids() -> list[str]:
+    return list(shipped_files("examples"))
 
 
 @cache
-def built_in(model_id: str) -> Model:
-    return parse_model(_model_files()[model_id].read_text(encoding="utf-8"), model_id)
+def example(example_id: str) -> Scenario:
+    return open_file(shipped_files("examples")[example_id]).scenes[0]
 
 
-def is_built_in(model: Model) -> bool:
-    return model.id in _model_files() and model is built_in(model.id)
+def find_source(source: str) -> Opened:
+    """`source` is the id of a model or of an example, or a path."""
+    if source in model_ids():
+        return Opened((Scenario.of(built_in(source)),))
+    if source in example_ids():
+        return Opened((example(source),))
+    if os.path.exists(source):  # noqa: PTH110 - Path.exists raises on a name that is too long
+        return open_file(Path(source))
+    hint = (
+        suggestion(source, [*model_ids(), *example_ids()]) or " 'gause list' names the built-ins."
+    )
+    raise InputError(f"{source!r} is not a model, an example or a file.{hint}")
 
 
 def open_source(source: str) -> Scenario:
-    """`source` is a model's id or the path of a model file."""
-    if source in _model_files():
-        return Scenario.of(built_in(source))
-    if os.path.exists(source):  # noqa: PTH110 - Path.exists raises on a name that is too long
-        return Scenario.of(read_model(Path(source)))
-    hint = suggestion(source, model_ids()) or " 'gause list' names the models."
-    raise InputError(f"{source!r} is neither a built-in model nor a file.{hint}")
+    """The first scene."""
+    return find_source(source).scenes[0]
+
+
+def open_file(path: Path) -> Opened:
+    text = read_text(path)
+    try:
+        if not text.strip():
+            raise InputError("the file is empty.")
+        match _kind(path, text):
+            case ".gause":
+                return Opened(parse_lecture(text), path.absolute())
+            case ".toml":
+                return Opened((Scenario.of(parse_model(text, path.stem)),))
+        entries, warnings = import_ode(text, path.stem)
+        scenario = Scenario.of(model_from(entries, path.stem))
+        return Opened((replace(scenario, note="\n\n".join(warnings)),), None, warnings)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _kind(path: Path, text: str) -> str:
+    """By the name, or else by the text: mail and Notepad add endings such as .txt."""
+    for suffix in reversed(path.suffixes):
+        if suffix.lower() in (".gause", ".toml", ".ode"):
+            return suffix.lower()
+    if "[[scene]]" in text:
+        return ".gause"
+    return ".toml" if re.search(r"^equations *= *[\"']", text, re.MULTILINE) else ".ode"

@@ -10,10 +10,13 @@ import platformdirs
 
 
 def cache_folder(*parts: str) -> Path:
-    """A folder for what can be made again. If none can be written, a temporary one stands in."""
-    folder = Path(
-        os.environ.get("GAUSE_CACHE") or platformdirs.user_cache_dir("gause", False), *parts
-    )
+    """A folder for what can be made again."""
+    root = os.environ.get("GAUSE_CACHE") or platformdirs.user_cache_dir("gause", False)
+    return writable(Path(root, *parts))
+
+
+def writable(folder: Path) -> Path:
+    """The folder, made if need be. If it cannot be written, a temporary one stands in."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -1,5 +1,6 @@
 """Write a file completely or not at all."""
 
+import hashlib
 import os
 import shutil
 from collections.abc import Iterator
@@ -34,3 +35,17 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def fingerprint(path: Path) -> bytes:
+    """Empty for a file that cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError:
+        return b""

@@ -21,6 +21,9 @@ from engine.model.tree import Expr
 HIGHEST_ORDER = 200
 """Of a gamma kernel; each order adds one equation."""
 
+MOST_GHOSTS = 8
+MOST_ORBITS = 40
+
 Changes = Mapping[str, float | str]
 
 
@@ -33,6 +36,9 @@ class Scenario:
     more_starts: tuple[Mapping[str, float], ...] = ()  # each overrides some starting values
     views: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, compare=False)
     """How each panel shows it. Scenarios that differ only here are equal: they compute the same."""
+    title: str = field(default="", compare=False)
+    note: str = field(default="", compare=False)
+    ghosts: tuple[Scenario, ...] = field(default=(), compare=False)  # earlier values, to compare
 
     @staticmethod
     def of(model: Model) -> Scenario:
@@ -67,6 +73,16 @@ class Scenario:
         merged = {**self.views.get(panel, {}), **settings}
         kept = {name: value for name, value in merged.items() if value is not None}
         return replace(self, views={**self.views, panel: kept})
+
+    def with_ghost(self) -> Scenario:
+        """A copy that keeps the present curves in view."""
+        ghost = Scenario(self.model, self.values, self.choices, self.until)
+        others = tuple(other for other in self.ghosts if other != ghost)
+        return replace(self, ghosts=(*others, ghost)[-MOST_GHOSTS:])
+
+    @property
+    def name(self) -> str:
+        return self.title or self.model.title
 
     def quantity(self, name: str) -> Quantity:
         quantities = self.model.quantities
@@ -106,7 +122,8 @@ class Scenario:
         def holds(condition: Expr | None) -> bool:
             return condition is None or bool(evaluate(expand(condition), self.values))
 
-        used = self.equations.used | (self.model.period.names if self.model.period else set())
+        others = [*self.equations.histories.values(), *filter(None, [self.model.period])]
+        used = self.equations.used.union(*(tree.names for tree in others))
         parameters = {p.name for p in self.model.parameters if p.name in used and holds(p.applies)}
         return parameters | {choice.name for choice in self.model.choices if holds(choice.applies)}
 

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
 from engine.analysis.outcome import Outcome
+from engine.arrays import Floats
+from engine.blocks import Block, Check, Display, Grid, Paragraph, without_markup
 from engine.errors import InputError
+from engine.model.symbols import plain_text
+from engine.pictures.marks import Curve, Dots, Handle, Mark
+from engine.saving import write_text
 
 if TYPE_CHECKING:
+    from engine.analysis.bifurcation import Diagram
     from engine.analysis.maps.basins import BasinMap
     from engine.analysis.maps.outcome_map import OutcomeMap
     from engine.solve.orbit import Orbit
@@ -32,6 +40,14 @@ def write_csv(rows: Iterable[Row], out: TextIO) -> None:
         return f"'{cell}" if is_risky else cell
 
     csv.writer(out, lineterminator="\n").writerows(map(inert, row) for row in rows)
+
+
+def save_csv(rows: Iterable[Row], path: Path) -> None:
+    """With a byte-order mark only if it has letters that a spreadsheet would misread without."""
+    table = io.StringIO()
+    write_csv(rows, table)
+    text = table.getvalue()
+    write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
 def check_row_count(until: float, every: float) -> None:
@@ -62,3 +78,68 @@ def map_rows(found: OutcomeMap | BasinMap) -> Iterator[Row]:
     across = found.x_values.tolist()
     for y, row in zip(found.y_values.tolist(), codes, strict=True):
         yield from ((x, y, *words[code]) for x, code in zip(across, row.tolist(), strict=True))
+
+
+def orbit_rows(orbits: Sequence[Orbit], times: Floats) -> Iterator[Row]:
+    yield ["orbit", "t", *orbits[0].model.state_names]
+    for number, orbit in enumerate(orbits, start=1):
+        t = times[times <= orbit.end]
+        yield from ([number, *row] for row in np.column_stack([t, orbit.states(t)]).tolist())
+
+
+def rate_rows(found: OutcomeMap) -> Iterator[Row]:
+    """The rows of a map, with the invasion rates that a heat map shows."""
+    assert found.rates is not None
+    model, rows = found.scenario.model, map_rows(found)
+    yield [*next(rows), *(f"invasion rate of {model.state_names[i]}" for i in model.species)]
+    rates = found.rates.reshape(len(found.rates), -1).T.tolist()
+    yield from ([*row, *more] for row, more in zip(rows, rates, strict=True))
+
+
+def diagram_rows(diagram: Diagram) -> Iterator[Row]:
+    """A row a point. `stable` is for the stretch that follows it."""
+    names = diagram.scenario.model.state_names
+    columns = [f"{name} {kind}" for kind in ("mean", "low", "high") for name in names]
+    yield ["branch", diagram.sweep.name, "stable", "special point", *columns]
+    for number, branch in enumerate(diagram.branches, start=1):
+        kinds = {landmark.parameter: landmark.kind for landmark in branch.landmarks}
+        values = np.hstack([branch.means, branch.lows, branch.highs]).tolist()
+        for k, x in enumerate(branch.parameters.tolist()):
+            stable = branch.stable[min(k, len(branch.stable) - 1)]
+            yield [number, x, int(stable), kinds.get(x, ""), *values[k]]
+
+
+def mark_rows(plots: Sequence[Sequence[Mark]]) -> Iterator[Row]:
+    """The points of the curves and dots, as they are drawn."""
+    yield ["plot", "series", "label", "x", "y"]
+    for number, marks in enumerate(plots, start=1):
+        drawn = (mark for mark in marks if isinstance(mark, Curve | Dots | Handle))
+        for series, mark in enumerate(drawn, start=1):
+            label = without_markup(mark.label) or mark.ink
+            points = np.column_stack([mark.x, mark.y]).tolist()
+            yield from ([number, series, label, x, y] for x, y in points if not math.isnan(x + y))
+
+
+def block_rows(blocks: Iterable[Block]) -> Iterator[Row]:
+    for block in blocks:
+        match block:
+            case Paragraph(text):
+                yield [without_markup(text)]
+            case Display(latex):
+                yield [latex]
+            case Check(latex, numbers, holds):
+                yield [plain_text(latex), numbers, "holds" if holds else "fails"]
+            case Grid(rows):
+                yield from ([_number_or_text(without_markup(c)) for c in row] for row in rows)
+
+
+def _number_or_text(cell: str) -> str | float:
+    try:
+        return float(cell)
+    except ValueError:
+        return cell
+
+
+def data_times(orbit: Orbit) -> Floats:
+    """Evenly spaced, and close enough to follow the solver's steps."""
+    return np.linspace(0, orbit.end, 1000 * min(len(orbit.times) // 250 + 1, 100) + 1)

@@ -6,10 +6,11 @@ than the window takes to open.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from engine.catalogue import model_ids, open_source
+from engine.built_ins import model_ids
+from engine.catalogue import example, open_source
 from engine.jobs import Stop
 from engine.scenario import Scenario
 from engine.sweep import Sweep
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from engine.analysis.period_map import Iterates
     from engine.analysis.verdict import Verdict
     from engine.pictures.maps import MapPicture
+    from engine.pictures.marks import Chart
+    from engine.solve.orbit import Orbit
     from engine.solve.simulate import Simulation
 
 MAP_SIZE = 257
@@ -86,3 +89,13 @@ def continue_states(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterator[Di
     from engine.analysis.bifurcation import bifurcation_diagram
 
     return bifurcation_diagram(scenario, sweep, stop)
+
+
+def trace_ghosts(ghosts: Sequence[Scenario], stop: Stop) -> Iterator[list[Orbit]]:
+    yield [list(simulate(ghost, stop))[-1].orbits[0] for ghost in ghosts]
+
+
+def draw_thumbnails(example_ids: Sequence[str], stop: Stop) -> Iterator[tuple[str, Chart]]:
+    from engine.pictures.thumbnails import thumbnail
+
+    return ((name, thumbnail(example(name), stop)) for name in example_ids)

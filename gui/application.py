@@ -6,18 +6,25 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Coroutine
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import qasync
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 import resources
-from engine.catalogue import model_ids
-from engine.commands.arguments import scenario_from
+from engine.built_ins import model_ids
+from engine.catalogue import example_ids, find_source
+from engine.commands.arguments import opened_from
+from engine.commands.runner import BAD_INPUT, warn
 from engine.errors import InputError
-from engine.scenario import Scenario
-from gui.theme import LIGHT, look
+from gui import dialogs
+from gui.failures import Failures
+from gui.settings import settings
+from gui.theme import DARK, LIGHT, look
 from gui.window import MainWindow
 
 T = TypeVar("T")
@@ -45,22 +52,49 @@ def run(main: Coroutine[Any, Any, T]) -> T:
 
 
 def open_window(arguments: Namespace) -> int:
-    arguments.source = arguments.source or model_ids()[0]
-    scenario = scenario_from(arguments)
+    arguments.source = arguments.source or example_ids()[0]
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
+        opened_from(arguments)  # a mistake in these is the likelier cause
         raise InputError("there is no display for the window; 'gause --help' lists the commands.")
-    run(_live(scenario))
-    return 0
+    return run(_live(arguments))
 
 
-async def _live(scenario: Scenario) -> None:
-    window, closed = MainWindow(scenario), asyncio.Event()
+async def _live(arguments: Namespace) -> int:
+    _failures = Failures()
+    look.apply(DARK if settings().value("theme") == "dark" else LIGHT)
+    try:
+        (opened, place), refusal = opened_from(arguments), None
+    except InputError as error:
+        if not os.path.isfile(arguments.source) or arguments.set:  # noqa: PTH113
+            raise
+        # Whoever double-clicked the file has no terminal in which to read this.
+        warn(error)
+        (opened, place), refusal = (find_source(model_ids()[0]), 0), str(error)
+    window, closed = MainWindow(opened.scenes[place]), asyncio.Event()
+    if opened.path or len(opened.scenes) > 1:
+        window.files.adopt(opened, place)
     window.closed.connect(closed.set)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window.restore_layout()
-    window.show()
+    if sys.platform == "darwin":
+        application().installEventFilter(_FileOpener(window))
+    window.show_as_left()
     starting = asyncio.create_task(window.start())
+    window.perform(partial(dialogs.tell, window, refusal) if refusal else window.recovery.offer)
     await closed.wait()
-    await window.feeds.close()
+    await window.finish()
     await starting
+    return BAD_INPUT if refusal else 0
+
+
+class _FileOpener(QObject):
+    """macOS sends a double-clicked file as an event, not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.perform(partial(self._window.files.open, Path(event.file())))
+        return False

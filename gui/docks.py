@@ -1,10 +1,13 @@
 """Put the form and the panels into docks, and remember how they were left."""
 
 from PySide6.QtCore import QByteArray, QObject, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from engine.model.views import WINDOW
 from gui.document import Document
 from gui.panel import Corner, Panel
+from gui.plot_panel import PlotPanel
+from gui.theme import look
 
 _LAYOUT_VERSION = 1
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -23,7 +26,14 @@ class Docks(QObject):
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for panel in panels:
             self.of[panel.name].visibilityChanged.connect(panel.set_in_view)
+        self.current: Panel = next(
+            p for p in panels if isinstance(p, PlotPanel)
+        )  # the one that had the focus last
         document.changed.connect(self.offer_what_applies)
+        document.arrived.connect(self.follow_scene)
+        document.leaving.connect(self._note_open_plots)
+        if isinstance(app := QApplication.instance(), QApplication):
+            app.focusChanged.connect(self._note_focus)
 
     def reset(self) -> None:
         window, area = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
@@ -70,20 +80,55 @@ class Docks(QObject):
         if isinstance(state, QByteArray) and self._window.restoreState(state, _LAYOUT_VERSION):
             self._set_aside.clear()
             self.offer_what_applies()
+        for dock in (self.form, *self.of.values()):
+            if dock.isFloating() and not QApplication.screenAt(dock.geometry().center()):
+                dock.setFloating(False)  # its monitor is gone
 
     def bring_forward(self, name: str) -> None:
         self.of[name].show()
         self.of[name].raise_()
 
+    def hide_floating(self) -> None:
+        for dock in (self.form, *self.of.values()):
+            if dock.isFloating():
+                dock.hide()
+
+    def focus(self, name: str) -> None:
+        self.bring_forward(name)
+        self.of[name].activateWindow()
+        self.current = next(panel for panel in self._panels if panel.name == name)
+        self.current.surface.setFocus()
+
+    def follow_scene(self) -> None:
+        scenario = self._document.scenario
+        named = scenario.views.get(WINDOW, {}).get("open", [])
+        for panel in self._panels if not look.presenting else ():
+            leads = panel.leads(scenario) and (not self.of[panel.name].isHidden() or scenario.note)
+            if (leads or panel.name in named) and panel.applies(scenario):
+                self.bring_forward(panel.name)
+
+    def _note_open_plots(self) -> None:
+        if self._window.isVisible():
+            plots = [p.name for p in self._panels if isinstance(p, PlotPanel) and p.in_view]
+            self._document.amend(self._document.scenario.viewed(WINDOW, open=plots))
+
+    def _note_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
+        self.current = next(
+            (p for p in self._panels if widget and p.isAncestorOf(widget)), self.current
+        )
+
     def offer_what_applies(self) -> None:
-        if self._document.dragging:
+        if self._document.dragging or look.presenting:
             return
         for panel in self._panels:
             dock, applies = self.of[panel.name], panel.applies(self._document.scenario)
             dock.toggleViewAction().setEnabled(applies)
             if applies and panel.name in self._set_aside:
                 self._set_aside.remove(panel.name)
+                in_front = [other.name for other in self._panels if other.in_view]
                 dock.show()
+                for name in in_front:  # a dock that is shown would cover the others of its tabs
+                    self.of[name].raise_()
             elif not applies and not dock.isHidden():
                 self._set_aside.add(panel.name)
                 dock.hide()

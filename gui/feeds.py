@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import logging
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -12,10 +11,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from engine import tasks
 from engine.errors import ComputationError, InputError
 from engine.jobs import PATIENCE, Job, Worker
+from engine.log import describe_fault
 from gui.document import Document
 
 if TYPE_CHECKING:
     from engine.analysis.manifolds import Portrait
+    from engine.solve.orbit import Orbit
     from engine.solve.simulate import Simulation
 
 T = TypeVar("T")
@@ -31,8 +32,13 @@ class Feed(QObject, Generic[T]):
     updated = Signal()
 
     def __init__(
-        self, feeds: Feeds, patience: float = PATIENCE, needs_analysis: bool = False
+        self,
+        feeds: Feeds,
+        patience: float = PATIENCE,
+        needs_analysis: bool = False,
+        lasting: bool = False,
     ) -> None:
+        """A `lasting` feed goes on when another model is opened."""
         super().__init__()
         self.latest: T | None = None
         self.problem = ""
@@ -42,7 +48,8 @@ class Feed(QObject, Generic[T]):
         self._question: object = None
         self._lateness = QTimer(self, singleShot=True, interval=_LATE)
         self._lateness.timeout.connect(self._fall_behind)
-        feeds.document.opened.connect(self.clear)
+        if not lasting:
+            feeds.document.opened.connect(self.clear)
         feeds.all.append(self)
 
     def ask(self, question: object, job: Job[T]) -> None:
@@ -64,6 +71,8 @@ class Feed(QObject, Generic[T]):
     def clear(self) -> None:
         self.worker.cancel()
         self.latest, self.problem, self._question = None, "", None
+        self.behind = False
+        self._lateness.stop()
 
     def _receive(self, result: T | None, problem: str = "") -> None:
         self.latest, self.problem, self.behind = result, problem, False
@@ -75,8 +84,7 @@ class Feed(QObject, Generic[T]):
     def _fail(self, error: Exception) -> None:
         problem = str(error)
         if not isinstance(error, InputError | ComputationError):
-            logging.getLogger(__name__).error("A job failed", exc_info=error)
-            problem = f"This could not be computed, through a fault in Gause: {error!r}"
+            problem = f"This could not be computed. {describe_fault(error)}"
         self._receive(None, problem)
 
     def _fall_behind(self) -> None:
@@ -96,6 +104,7 @@ class Feeds(QObject):
         self.all: list[Feed[Any]] = []
         self.simulation: Feed[Simulation] = Feed(self)
         self.portrait: Feed[Portrait] = Feed(self, patience=0.2, needs_analysis=True)
+        self.ghosts: Feed[list[Orbit]] = Feed(self)
         self.started.connect(self._ask)
         document.changed.connect(self._ask)
 
@@ -110,9 +119,13 @@ class Feeds(QObject):
         self.can_analyse = not self._closed
         self.started.emit()
 
+    @property
+    def settled(self) -> bool:
+        return not any(feed.worker.busy for feed in self.all)
+
     async def settle(self) -> None:
         """Wait until every result is in."""
-        while any(feed.worker.busy for feed in self.all):
+        while not self.settled:
             await asyncio.sleep(0.005)
 
     async def close(self) -> None:
@@ -123,3 +136,4 @@ class Feeds(QObject):
         scenario = self.document.scenario
         self.simulation.ask(scenario, partial(tasks.simulate, scenario))
         self.portrait.ask(scenario, partial(tasks.portray, scenario))
+        self.ghosts.ask(scenario.ghosts, partial(tasks.trace_ghosts, scenario.ghosts))

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from engine.scenario import Scenario
+from engine.tables import Row, block_rows
 from gui import panels
 from gui.document import Document
 from gui.feeds import Feeds
-from gui.plot.canvas import Canvas
 from gui.sheet import Sheet
 from gui.typesetter import Typesetter
 from gui.widgets import flat_button
 
-Corner = Literal["top left", "top right", "bottom left", "bottom right"]
+Corner = Literal["top left", "bottom left", "bottom right", "top right"]
 
 
 @dataclass(frozen=True)
@@ -35,20 +35,20 @@ class Panel(QWidget):
     name: ClassVar[str]
     title: ClassVar[str]
     place: ClassVar[tuple[Corner, int]]  # in the default layout; the number orders the tabs
-    surface: Canvas | Sheet
+    surface: QWidget
 
-    def __init__(self, services: Services, surface: Canvas | Sheet) -> None:
+    def __init__(self, services: Services, surface: QWidget) -> None:
         super().__init__()
         self.document, self.feeds, self.surface = services.document, services.feeds, surface
         self.controls = QWidget()
         self._choices, self._buttons = QHBoxLayout(), QHBoxLayout()
-        row = QHBoxLayout(self.controls)
+        self._row = row = QHBoxLayout(self.controls)
         row.setContentsMargins(6, 2, 4, 2)
         row.addLayout(self._choices)
         row.addStretch()
         row.addLayout(self._buttons)
         self.controls.hide()
-        layout = QVBoxLayout(self)
+        self.column = layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.controls)
@@ -59,6 +59,15 @@ class Panel(QWidget):
     @staticmethod
     def applies(scenario: Scenario) -> bool:
         return True
+
+    @staticmethod
+    def leads(scenario: Scenario) -> bool:
+        """Whether it comes to the front of its tabs when this scene is opened."""
+        return False
+
+    def rows(self) -> Iterable[Row]:
+        """Its data, for export."""
+        return block_rows(self.surface.blocks) if isinstance(self.surface, Sheet) else []
 
     def refresh(self) -> None:
         """Bring the panel up to date, if anyone can see it."""
@@ -83,15 +92,17 @@ class Panel(QWidget):
     def configure(self, **settings: Any) -> None:
         self.document.edit(lambda scenario: scenario.viewed(self.name, **settings))
 
-    def add_control(self, widget: QWidget, label: str = "") -> None:
+    def add_control(self, widget: QWidget, label: str = "", stretch: bool = False) -> None:
         if label:
             self._choices.addWidget(QLabel(label))
             widget.setAccessibleName(f"{self.title}: {label}")
-        self._choices.addWidget(widget)
+        self._choices.addWidget(widget, stretch)
+        self._row.setStretch(0, stretch)
         self.controls.show()
 
     def add_button(self, text: str, hint: str, action: Callable[[], object]) -> QToolButton:
         button = flat_button(text, hint, action)
+        button.setAccessibleName(f"{self.title}: {text}")
         self._buttons.insertWidget(0, button)
         self.controls.show()
         return button
@@ -100,4 +111,8 @@ class Panel(QWidget):
 def make_panels(services: Services) -> dict[str, Panel]:
     modules = pkgutil.iter_modules(panels.__path__, panels.__name__ + ".")
     found = [importlib.import_module(module.name).PANEL(services) for module in modules]
-    return {panel.name: panel for panel in sorted(found, key=lambda panel: panel.place[1])}
+    return {panel.name: panel for panel in sorted(found, key=_reading_order)}
+
+
+def _reading_order(panel: Panel) -> tuple[int, int]:
+    return get_args(Corner).index(panel.place[0]), panel.place[1]

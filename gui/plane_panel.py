@@ -1,15 +1,24 @@
 """A panel that shows the plane of two states, with starts that can be dragged and added."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from engine.model.symbols import plain_text
+from engine.pictures.marks import Dots, Mark
 from engine.pictures.phase_plane import Plane, add_start
 from gui.panel import Services
 from gui.plot.plot import Plot
 from gui.plot_panel import PlotPanel
 from gui.widgets import offer, option_box
+
+if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
 
 
 class PlanePanel(PlotPanel):
@@ -47,6 +56,10 @@ class PlanePanel(PlotPanel):
     def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
         given = {axis: name for axis, name in (("x", x), ("y", y)) if name}
         return {axis: self.document.scenario.state(name).name for axis, name in given.items()}
+
+    def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
+        points = np.vstack([self.plane.project(orbit, np.array([t])) for orbit in orbits])
+        return [Dots(*points.T, ink="bad")]
 
     def _choose(self, axis: str, name: str) -> None:
         names, plane = self.document.scenario.model.state_names, self.plane

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from engine.model.numbers import show_decade, show_number
-from engine.pictures.marks import Note
+from engine.pictures.marks import Mark, Note
+from engine.tables import Row, mark_rows
 from gui.feeds import Feed
 from gui.panel import Panel, Services
 from gui.plot.canvas import Canvas
@@ -15,6 +17,7 @@ from gui.theme import look
 
 if TYPE_CHECKING:
     from engine.analysis.manifolds import Portrait
+    from engine.solve.orbit import Orbit
     from engine.theory.base import Theory
 
 Point = tuple[float, float]
@@ -33,6 +36,7 @@ class PlotPanel(Panel):
         self.feeds.started.connect(self.refresh)
         self.canvas.zoomed.connect(self.refresh)
         self.canvas.pointed.connect(self.point_at)
+        self.document.ticked.connect(self._show_moment)
         look.changed.connect(self.refresh)
 
     @property
@@ -54,6 +58,24 @@ class PlotPanel(Panel):
         if not (self.document.dragging and self.feeds.simulation.worker.busy):
             self.refresh()  # or else the orbit that is on its way will
 
+    def rows(self) -> Iterable[Row]:
+        return mark_rows([plot.view.marks for plot in self.canvas.plots])
+
+    def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
+        """Where the orbits are at the time that Play has reached."""
+        return []
+
+    def _show_moment(self) -> None:
+        t, simulation = self.document.moment, self.feeds.simulation.latest
+        orbits = (
+            [o for o in simulation.orbits if o.end >= t] if simulation and t is not None else []
+        )
+        for plot in self.canvas.plots:
+            shown = self.in_view and orbits
+            plot.view.show_overlay(
+                "moment", self.moment_marks(plot, orbits, t or 0) if shown else []
+            )
+
     def fit(self) -> None:
         self.canvas.forget_views()
         self.refresh()
@@ -71,7 +93,7 @@ class PlotPanel(Panel):
         notes = (
             [Note(*point, text=text, anchor=(-0.08, 1.15), boxed=True)] if point and text else []
         )
-        plot.view.show_overlay(notes)
+        plot.view.show_overlay("pointer", notes)
 
     def describe_point(self, plot: Plot, x: float, y: float) -> str:
         axes = ((plot.across, x), (plot.up, y))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -16,6 +17,7 @@ from engine.model.symbols import plain_text, rich_text
 from engine.pictures.markers import marker, moved_to
 from engine.pictures.marks import Range
 from engine.sweep import Sweep
+from engine.tables import Row, map_rows, rate_rows
 from gui.feeds import Feed
 from gui.panel import Services
 from gui.plot.plot import Plot
@@ -73,6 +75,12 @@ class SweepPanel(PlotPanel):
         self.plot.view.show_backdrop(picture.marks if picture else ())
         self.plot.show_marks(marker(self.document.scenario, axes))
         return picture.source.progress if picture else 0.0
+
+    def rows(self) -> Iterable[Row]:
+        if not (picture := self.feed.latest):
+            return []
+        has_rates = getattr(picture.source, "rates", None) is not None
+        return rate_rows(picture.source) if has_rates else map_rows(picture.source)
 
     def axes(self, settings: Any = None) -> list[Sweep]:
         scenario, found = self.document.scenario, []

@@ -58,6 +58,10 @@ class Look(QObject):
         self.scale = 1.0
         self._base_size = 0.0
 
+    @property
+    def presenting(self) -> bool:
+        return self.scale > 1
+
     def colour(self, ink: str, opacity: float = 1.0) -> QColor:
         """`ink` is a field of the palette, or a numbered series such as "species 0"."""
         kind, _, number = ink.partition(" ")

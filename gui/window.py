@@ -1,20 +1,39 @@
 """The main window: it puts the parts together."""
 
-from PySide6.QtCore import QByteArray, Signal
-from PySide6.QtGui import QCloseEvent
+import asyncio
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
 
+from engine.built_ins import is_built_in
+from engine.catalogue import Opened, example
+from engine.editing import blank, editable_copy
+from engine.errors import InputError
 from engine.scenario import Scenario
-from gui.actions import build_menus
+from gui import dialogs
+from gui.actions import Commands
 from gui.banner import Banner
 from gui.docks import Docks
 from gui.document import Document
 from gui.feeds import Feeds
+from gui.files import Files
 from gui.forms.model_form import ModelForm
 from gui.forms.model_picker import ModelPicker
+from gui.gallery import Gallery
+from gui.help import About, Manual
 from gui.panel import Services, make_panels
+from gui.player import Player
 from gui.plot_panel import PlotPanel
+from gui.recovery import Recovery
 from gui.settings import settings
+from gui.stage import Stage
+from gui.theme import DARK, LIGHT, look
 from gui.typesetter import Typesetter
 
 
@@ -23,16 +42,24 @@ class MainWindow(QMainWindow):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__()
-        self.document = Document(scenario)
-        self.feeds = Feeds(self.document)
-        services = Services(self.document, self.feeds, Typesetter(self.feeds))
-        self.panels = make_panels(services)
+        self.document: Document = Document(scenario)
+        self.feeds: Feeds = Feeds(self.document)
+        self.player: Player = Player(self.document)
+        self.files: Files = Files(self, self.document)
+        self.recovery = Recovery(self, self.document, self.files)
+        self.panels = make_panels(Services(self.document, self.feeds, Typesetter(self.feeds)))
         self.picker, self.form = ModelPicker(self.document), ModelForm(self.document)
         self.docks: Docks = Docks(self, self.document, self._side_bar(), list(self.panels.values()))
         self.banner = Banner(self.feeds)
-        self._pin_banner()
-        self.commands = build_menus(self)
-        self.document.opened.connect(self._name_window)
+        self.commands: Commands = Commands(self)
+        self.tasks: set[asyncio.Task[None]] = set()
+        self._may_close = False
+        self._layout_behind_stage: tuple[QByteArray, QByteArray] | None = None
+        self._add_top_bar()
+        self.setAcceptDrops(True)
+        self.form.sweep_wanted.connect(self.player.toggle_sweep)
+        self.document.changed.connect(self._name_window)
+        self.document.filed.connect(self._name_window)
         self._name_window()
 
     async def start(self) -> None:
@@ -44,33 +71,166 @@ class MainWindow(QMainWindow):
         await self.feeds.start()
         self.setStatusBar(None)  # type: ignore[arg-type]
 
-    def restore_layout(self) -> None:
+    async def finish(self) -> None:
+        self.player.stop()
+        for task in self.tasks:
+            task.cancel()
+        await asyncio.gather(*self.tasks, return_exceptions=True)
+        await asyncio.gather(self.feeds.close(), self.recovery.close())
+
+    def perform(self, action: Callable[[], object]) -> None:
+        """Run what the user asked for, which may await dialogs, and say why if it is refused."""
+
+        async def follow_up(work: Coroutine[Any, Any, object]) -> None:
+            try:
+                await work
+            except InputError as error:
+                await dialogs.tell(self, str(error))
+
+        try:
+            result = action()
+        except InputError as error:
+            result = dialogs.tell(self, str(error))
+        if isinstance(result, Coroutine):
+            task = asyncio.ensure_future(follow_up(result))
+            self.tasks.add(task)
+            task.add_done_callback(self.tasks.discard)
+
+    def show_as_left(self) -> None:
         stored = settings()
         geometry = stored.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             screen = self.screen().availableGeometry()
             self.resize(min(screen.width(), 1920), min(screen.height() - 30, 1080))
         self.docks.restore(stored.value("layout"))
+        self.show()
+        self.docks.follow_scene()
 
     def reset_values(self) -> None:
-        self.document.open(self.document.original)
+        first = self.document.original
+        self.document.edit(
+            partial(
+                replace,
+                values=first.values,
+                choices=first.choices,
+                until=first.until,
+                more_starts=first.more_starts,
+            )
+        )
 
     def fit_axes(self) -> None:
         for panel in self.panels.values():
-            if isinstance(panel, PlotPanel):
+            if isinstance(panel, PlotPanel) and panel.in_view:
                 panel.fit()
 
+    def focus_form(self) -> None:
+        self.docks.form.show()
+        self.docks.form.raise_()
+        self.picker.setFocus()
+
+    async def new_model(self) -> None:
+        if await self.files.may_discard():
+            self.files.adopt(Opened((blank(),)))
+            self.edit_model()
+
+    def edit_model(self) -> None:
+        if is_built_in(self.document.scenario.model):
+            self.document.open(editable_copy(self.document.scenario))
+        self.docks.bring_forward("equations")
+        self.docks.focus("editor")
+
+    def toggle_theme(self) -> None:
+        settings().setValue("theme", "light" if look.palette is DARK else "dark")
+        look.apply(LIGHT if look.palette is DARK else DARK, look.presenting)
+
+    def toggle_presenting(self) -> None:
+        if self._layout_behind_stage:
+            self.stage.close()
+            return
+        self.document.leaving.emit()
+        self._layout_behind_stage = self.saveGeometry(), self.docks.state()
+        self.stage.setGeometry(self.screen().geometry())
+        self.hide()
+        self.docks.hide_floating()
+        look.apply(look.palette, presenting=True)
+        self.stage.present()
+
+    def show_gallery(self) -> None:
+        self.gallery.open()
+
+    def show_manual(self) -> None:
+        self.manual.show()
+        self.manual.raise_()
+
+    async def show_about(self) -> None:
+        await dialogs.finished(About(self))
+
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self)
+
+    @cached_property
+    def gallery(self) -> Gallery:
+        gallery = Gallery(self, self.feeds)
+        gallery.chosen.connect(
+            lambda name: self.perform(partial(self.files.replace_with, Opened((example(name),))))
+        )
+        gallery.added.connect(
+            lambda name: self.perform(partial(self.document.add_scene, example(name)))
+        )
+        return gallery
+
+    @cached_property
+    def stage(self) -> Stage:
+        plots = [
+            (p, self.docks.of[p.name]) for p in self.panels.values() if isinstance(p, PlotPanel)
+        ]
+        stage = Stage(self.feeds, plots)
+        stage.addActions([self.commands.of[r.id] for r in self.commands.records if r.presenting])
+        QShortcut(Qt.Key.Key_Escape, stage, stage.close)
+        stage.sweep_wanted.connect(self.player.toggle_sweep)
+        stage.left.connect(self._leave_stage)
+        return stage
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())
+        self.perform(partial(self.files.open, Path(path)))
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.player.stop()
+        self.document.leaving.emit()
+        if self.document.modified and not self._may_close:
+            event.ignore()
+            self.perform(self._ask_and_close)
+            return
         stored = settings()
         stored.setValue("geometry", self.saveGeometry())
         stored.setValue("layout", self.docks.state())
         self.closed.emit()
 
-    def _pin_banner(self) -> None:
+    async def _ask_and_close(self) -> None:
+        self._may_close = await self.files.may_discard()
+        if self._may_close:
+            self.close()
+
+    def _leave_stage(self) -> None:
+        if self._layout_behind_stage:
+            (geometry, layout), self._layout_behind_stage = self._layout_behind_stage, None
+            look.apply(look.palette)
+            self.restoreGeometry(geometry)
+            self.docks.restore(layout)
+            self.show()
+            self.docks.follow_scene()
+
+    def _add_top_bar(self) -> None:
         bar = QToolBar("Verdict", movable=False)
         bar.setObjectName("banner")
         bar.toggleViewAction().setVisible(False)
         bar.addWidget(self.banner)
+        bar.addActions([self.commands.of[r.id] for r in self.commands.records if r.button])
         self.addToolBar(bar)
 
     def _side_bar(self) -> QWidget:
@@ -82,4 +242,7 @@ class MainWindow(QMainWindow):
         return side_bar
 
     def _name_window(self) -> None:
-        self.setWindowTitle(f"{self.document.scenario.model.title} – Gause")
+        title = f"{self.files.name.replace('[*]', '[*][*]')}[*] – Gause"
+        if title != self.windowTitle():
+            self.setWindowTitle(title)
+        self.setWindowModified(self.document.modified)

@@ -7,7 +7,7 @@ import sys
 import pytest
 from PySide6.QtGui import QImage
 
-from engine.catalogue import model_ids
+from engine.built_ins import model_ids
 from main import main
 
 from helpers import ROOT

@@ -16,8 +16,11 @@ from engine.analysis.search import MOST_SPECIES_LISTED, find_states
 from engine.analysis.shooting import saddle_between
 from engine.analysis.stability import classify
 from engine.arrays import Flags, Floats
+from engine.built_ins import is_built_in
 from engine.errors import ComputationError
 from engine.model.definition import Model
+from engine.model.numbers import show_number
+from engine.model.seasons import repeats
 
 _MOST_VARIATIONAL_STATES = 12
 """The variational equations grow with the square of the number of states."""
@@ -51,6 +54,12 @@ def survivors(model: Model, present: Flags) -> Outcome:
 
 
 def investigate(dynamics: Dynamics) -> Findings:
+    scenario = dynamics.scenario
+    if (period := scenario.period) and not is_built_in(scenario.model):
+        parameters = {p.name: scenario.values[p.name] for p in scenario.model.parameters}
+        if not repeats(scenario.equations.rates, period, parameters):
+            reason = f"the equations do not repeat with the period {show_number(period)}."
+            return Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))
     findings, complete = Findings(limits=_limits(dynamics)), False
     if has_states(dynamics):
         solution, complete = find_states(dynamics)

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from engine import __version__
+from engine.commands.runner import warn
 from engine.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from engine.catalogue import Opened
     from engine.scenario import Scenario
 
 _SUMMARIES = {
-    "list": "name the built-in models and scenarios",
+    "list": "name the built-in models and examples",
     "run": "print a trajectory as CSV",
     "analyze": "say who wins, and why",
     "map": "print the outcomes over two parameters, or two starting values, as CSV",
@@ -41,8 +43,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     return _command_parser(command).parse_args(argv[1:], argparse.Namespace(command=command))
 
 
-def scenario_from(arguments: argparse.Namespace) -> Scenario:
-    from engine.catalogue import open_source
+def opened_from(arguments: argparse.Namespace) -> tuple[Opened, int]:
+    """What SOURCE holds, with the settings applied to the chosen scene, and that scene's index."""
+    from engine.catalogue import find_source
 
     changes = {}
     for setting in arguments.set:
@@ -50,9 +53,21 @@ def scenario_from(arguments: argparse.Namespace) -> Scenario:
         if not equals:
             raise InputError(f"--set needs NAME=VALUE, not {setting!r}.")
         changes[name.strip()] = value
-    scenario = open_source(arguments.source).changed(changes)
-    until = getattr(arguments, "until", None)
-    return scenario if until is None else scenario.lasting(until)
+    opened = find_source(arguments.source)
+    scenes, index = list(opened.scenes), arguments.scene - 1
+    if not 0 <= index < len(scenes):
+        raise InputError(f"--scene must be from 1 to {len(scenes)}.")
+    scenes[index] = scenes[index].changed(changes)
+    if (until := getattr(arguments, "until", None)) is not None:
+        scenes[index] = scenes[index].lasting(until)
+    return opened._replace(scenes=tuple(scenes)), index
+
+
+def scenario_from(arguments: argparse.Namespace) -> Scenario:
+    opened, index = opened_from(arguments)
+    for warning in opened.warnings:
+        warn(f"warning: {warning}")
+    return opened.scenes[index]
 
 
 def _window_parser() -> _Parser:
@@ -90,7 +105,14 @@ def _command_parser(command: str) -> _Parser:
         add("--log", action="store_true", help="a logarithmic axis for the trajectory")
         add("--x", metavar="AXIS", help="what the panel has across")
         add("--y", metavar="AXIS", help="what the panel has up")
-        add("--out", type=Path, required=True, metavar="FILE", help="a .png file")
+        add("--out", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+        add("--size", metavar="WxH", help="in points of the screen (default: 800x500)")
+        add(
+            "--dpi",
+            default="96",
+            metavar="N",
+            help="of a PNG; 96 is one pixel a point (default: 96)",
+        )
     else:
         add("--out", type=Path, metavar="FILE", help="write here, not to standard output")
     return parser
@@ -101,7 +123,10 @@ def _add_source(parser: _Parser, optional: bool = False) -> None:
         "source",
         metavar="SOURCE",
         nargs="?" if optional else None,
-        help="a model's id, a scenario's id or a file",
+        help="a model's id, an example's id or a file",
+    )
+    parser.add_argument(
+        "--scene", type=int, default=1, metavar="N", help="of a lecture (default: 1)"
     )
     parser.add_argument(
         "--set",

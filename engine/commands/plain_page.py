@@ -1,10 +1,8 @@
 """A page of blocks as plain text."""
 
-import html
-import re
 from collections.abc import Iterable, Iterator
 
-from engine.blocks import Block, Check, Grid, Paragraph
+from engine.blocks import Block, Check, Grid, Paragraph, without_markup
 from engine.model.symbols import plain_text
 
 
@@ -20,7 +18,3 @@ def plain_lines(blocks: Iterable[Block]) -> Iterator[str]:
                 widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
                 for row in cells:
                     yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
-
-
-def without_markup(rich: str) -> str:
-    return html.unescape(re.sub(r"<[^>]*>", "", rich.replace("<sup>", "^")))

@@ -9,7 +9,8 @@ from typing import TextIO
 
 from engine.analysis.explanation import as_json, explanation
 from engine.analysis.wording import basis, sentence
-from engine.catalogue import model_ids, model_title
+from engine.built_ins import model_ids, model_title
+from engine.catalogue import example, example_ids
 from engine.commands.arguments import scenario_from
 from engine.commands.plain_page import plain_lines
 from engine.errors import ComputationError, InputError
@@ -26,11 +27,14 @@ _TOLERANCES = (1e-13, 1e-2)
 def list_sources(arguments: Namespace) -> int:
     with _output(arguments) as out:
         if arguments.json:
-            print(json.dumps({"models": model_ids(), "scenarios": []}), file=out)
+            print(json.dumps({"models": model_ids(), "scenarios": example_ids()}), file=out)
         else:
             print("Models:", file=out)
             for model_id in model_ids():
                 print(f"  {model_id:26} {model_title(model_id)}", file=out)
+            print("Examples:", file=out)
+            for example_id in example_ids():
+                print(f"  {example_id:26} {example(example_id).title}", file=out)
     return 0
 
 

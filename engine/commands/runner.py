@@ -24,6 +24,12 @@ def exit_code(command: Callable[[], int]) -> int:
         # Python flushes again on its way out; give that somewhere to go.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return PIPE_CLOSED if isinstance(error, BrokenPipeError) else _say(error, FAILED)
+    except MemoryError:
+        return _say("there is not enough memory for this.", FAILED)
+    except Exception as error:
+        from engine.log import describe_fault
+
+        return _say(describe_fault(error), FAILED)
     return code
 
 

@@ -16,12 +16,17 @@ _SLOPES: dict[str, Callable[[Expr], Expr]] = {
     "sin": lambda x: call("cos", x),
     "cos": lambda x: -call("sin", x),
     "tan": lambda x: ONE + call("tan", x) ** TWO,
+    "asin": lambda x: ONE / call("sqrt", ONE - x**TWO),
+    "acos": lambda x: -ONE / call("sqrt", ONE - x**TWO),
+    "erf": lambda x: Number(2 / math.sqrt(math.pi)) * call("exp", -(x**TWO)),
     "atan": lambda x: ONE / (ONE + x**TWO),
     "sinh": lambda x: call("cosh", x),
     "cosh": lambda x: call("sinh", x),
     "tanh": lambda x: ONE - call("tanh", x) ** TWO,
     "abs": lambda x: where(call("<", x, ZERO), -ONE, ONE),
 }
+_THROUGH_ZERO = {"sin", "tan", "asin", "atan", "sinh", "tanh"}
+"""With slope 1 there."""
 _STEPS = {*COMPARISONS, *LOGIC, "floor"}
 
 
@@ -88,6 +93,10 @@ def _divide(node: Call, quotients: list[Expr | None], head: Name) -> Expr | None
     match node.op, node.args, quotients:
         case "+" | "-" | "min" | "max", _, [Expr() as left, Expr() as right]:
             return call(node.op, left, right)
+        case "-", (Number(1), Call("exp", (u,))), _ if inner_quotient := per_head(u, head.id):
+            return -(inner_quotient * _exp_less_one_over(u))
+        case "-", (Call("exp", (u,)), Number(1)), _ if inner_quotient := per_head(u, head.id):
+            return inner_quotient * _exp_less_one_over(u)
         case "neg", _, [Expr() as inner]:
             return -inner
         case "*", (_, right), [Expr() as left, _]:
@@ -98,11 +107,21 @@ def _divide(node: Call, quotients: list[Expr | None], head: Name) -> Expr | None
             return above / below
         case "^", (base, Number(power)), [Expr() as once, _] if power >= 1:
             return once * base ** Number(power - 1)
+        case "^", (base, power), [Expr() as once, _] if not isinstance(power, Number):
+            return once * base ** (power - ONE)
+        case op, (u,), [Expr() as inner] if op in _THROUGH_ZERO:
+            return inner * where(call("==", u, ZERO), ONE, node / u)
         case "if", (condition, _, _), [_, Expr() as then, Expr() as otherwise]:
             return where(condition, then, otherwise)
         case op, (_, *kernel), [Expr() as inner, *_] if op in DELAYS:
             return call(op, inner, *kernel, head)
     return None
+
+
+def _exp_less_one_over(u: Expr) -> Expr:
+    """(exp(u) - 1)/u, by its series where the difference would lose its digits."""
+    series = ONE + u * (Number(1 / 2) + u * (Number(1 / 6) + u * Number(1 / 24)))
+    return where(call("<", call("abs", u), Number(1e-3)), series, (call("exp", u) - ONE) / u)
 
 
 def factors(root: Expr) -> list[Expr]:

@@ -21,7 +21,7 @@ class Scope:
     ) -> None:
         taken = {*parameters, *choices}
         for statement in statements:
-            if reserved := RESERVED & {statement.name, *statement.arguments}:
+            if reserved := RESERVED & {statement.name, *(set(statement.arguments) - {TIME.id})}:
                 raise EquationError(f"the name {min(reserved)} is reserved.", statement.at)
             if statement.name in taken or len({*statement.arguments}) < len(statement.arguments):
                 raise EquationError(f"{statement.name} defines a name twice.", statement.at)

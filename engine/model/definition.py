@@ -58,6 +58,7 @@ class State:
     start: Quantity
     label: str
     role: Role
+    history: Expr | None = None  # before t = 0; without one it has always been at its start
 
     @property
     def name(self) -> str:
@@ -114,6 +115,7 @@ class Model:
     period: Expr | None
     span: Quantity
     views: Mapping[str, Mapping[str, Any]]  # how the panels first show it
+    entries: Mapping[str, Any]  # the file that it was read from, to be edited or saved
 
     @property
     def state_names(self) -> tuple[str, ...]:

@@ -16,6 +16,7 @@ class Equations:
     rates: tuple[Expr, ...]
     forcings: tuple[Expr, ...]
     rules: tuple[Expr, ...]
+    histories: Mapping[str, Expr]
     period: Expr | None
     delays: tuple[Call, ...]
     used: frozenset[str]  # every name that the rates depend on
@@ -41,6 +42,7 @@ def _write_out(model: Model, choices: tuple[tuple[str, str], ...]) -> Equations:
         rates,
         forcings=tuple(expand(Name(forcing.name)) for forcing in model.forcings),
         rules=tuple(expand(rule.holds) for rule in model.rules),
+        histories={state.name: expand(state.history) for state in model.states if state.history},
         period=expand(model.period) if model.period else None,
         delays=tuple(delays_in(*rates)),
         used=frozenset().union(*(rate.names for rate in rates)),

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 
 from engine.errors import EquationError
-from engine.model.functions import DELAYS
-from engine.model.parser import Statement
+from engine.model.functions import DELAYS, SHORTHANDS
+from engine.model.parser import Statement, parse_equations
 from engine.model.tree import ONE, ZERO, Call, Expr, Name, Number, Text, call, rewrite, walk
 
 MOST_OPERATIONS = 20_000
 DEEPEST_TREE = 200
+_SHORTHANDS = parse_equations(SHORTHANDS)
 
 
 def choose(root: Expr, choices: Mapping[str, str]) -> Expr:
@@ -37,7 +38,7 @@ class Expander:
     """
 
     def __init__(self, statements: Iterable[Statement], choices: Mapping[str, str]) -> None:
-        self._helpers = {s.name: s for s in statements if s.kind != "rate"}
+        self._helpers = {s.name: s for s in (*_SHORTHANDS, *statements) if s.kind != "rate"}
         self._choices = choices
         self._open: list[str] = []
         self._work = 0

@@ -19,13 +19,25 @@ UNARY: dict[str, Callable[..., Numeric]] = {
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
     "atan": np.arctan,
     "sinh": np.sinh,
     "cosh": np.cosh,
     "tanh": np.tanh,
     "abs": np.abs,
     "floor": np.floor,
+    "erf": np.vectorize(math.erf, otypes=[float]),
 }
+SHORTHANDS = """
+heav(x) = x >= 0
+sign(x) = (x > 0) - (x < 0)
+ceil(x) = -floor(-x)
+erfc(x) = 1 - erf(x)
+atan2(y, x) = if x == 0 then sign(y) pi/2
+    else atan(y/x) + (x < 0) (if y < 0 then -pi else pi)
+"""
+"""The functions that are defined in the language itself."""
 COMPARISONS: dict[str, Callable[..., Numeric]] = {
     "<": np.less,
     "<=": np.less_equal,
@@ -43,6 +55,8 @@ DELAYS = ("delay", "gamma_delay")
 
 ARGUMENT_COUNTS: dict[str, tuple[int, int]] = {
     **dict.fromkeys(UNARY, (1, 1)),
+    **dict.fromkeys(("heav", "sign", "ceil", "erfc"), (1, 1)),
+    "atan2": (2, 2),
     "min": (2, 64),
     "max": (2, 64),
     "mod": (2, 2),

@@ -1,16 +1,15 @@
 """Parse equations, written as on a blackboard, into trees. Nothing in the text is ever run."""
 
-import math
+import difflib
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 from engine.errors import EquationError
 from engine.model.functions import ARGUMENT_COUNTS, COMPARISONS
+from engine.model.token_reader import TokenReader
 from engine.model.tokens import Token, statements
-from engine.model.tree import Call, Expr, Name, Number, Position, Text
-
-DEEPEST_NESTING = 40
+from engine.model.tree import TIME, Call, Expr, Name, Position, Text
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,9 @@ def parse_equations(source: str) -> tuple[Statement, ...]:
     lines = statements(source)
     # Only the names of functions tell the call `f(x)` from the product `r (1 - x)`.
     functions = {line[0].text for line in lines if line[1].kind == "("}
-    return tuple(_Parser(line, functions).statement() for line in lines)
+    states = {line[0].text for line in lines if line[1].kind == "'"}
+    states |= {line[0].text[1:] for line in lines if line[1].kind == "/"}
+    return tuple(_Parser(line, functions - states, states).statement() for line in lines)
 
 
 def parse_expression(source: str, functions: Collection[str] = ()) -> Expr:
@@ -38,13 +39,15 @@ def parse_expression(source: str, functions: Collection[str] = ()) -> Expr:
     return _Parser(lines[0], functions).rest()
 
 
-class _Parser:
+class _Parser(TokenReader):
     """Recursive descent; the methods run from the loosest binding to the tightest."""
 
-    def __init__(self, tokens: list[Token], functions: Collection[str]) -> None:
-        self._tokens = tokens[::-1]
+    def __init__(
+        self, tokens: list[Token], functions: Collection[str], states: Collection[str] = ()
+    ) -> None:
+        self._states = states
+        super().__init__(tokens)
         self._functions = {*functions, *ARGUMENT_COUNTS}
-        self._depth = 0
 
     def statement(self) -> Statement:
         head = self._expect("name", "a name, as in x' = r x")
@@ -53,11 +56,16 @@ class _Parser:
         kind: Literal["rate", "definition", "function"] = "definition"
         if self._take("'"):
             kind = "rate"
+            if self._take("("):  # x'(t) =
+                self._expect("name", "t")
+                self._expect(")", "')'")
         elif self._take("/"):
             if self._expect("name", "dt").text != "dt" or len(name) < 2 or name[0] != "d":
                 raise EquationError("write a rate as x' = ... or dx/dt = ...", head.at)
             kind, name = "rate", name[1:]
         elif self._take("("):
+            if self._next.kind == "number":
+                raise EquationError(f"set {name}(0) in the form, not among the equations.", head.at)
             kind = "function"
             while not arguments or self._take(","):
                 arguments.append(self._expect("name", "the name of an argument").text)
@@ -83,16 +91,7 @@ class _Parser:
         return Call("if", (condition, then, otherwise), start.at)
 
     def _either(self) -> Expr:
-        left = self._both()
-        while sign := self._take("or"):
-            left = Call("or", (left, self._both()), sign.at)
-        return left
-
-    def _both(self) -> Expr:
-        left = self._comparison()
-        while sign := self._take("and"):
-            left = Call("and", (left, self._comparison()), sign.at)
-        return left
+        return self._chain(lambda: self._chain(self._comparison, "and"), "or")
 
     def _comparison(self) -> Expr:
         negation = self._take("not")
@@ -105,16 +104,13 @@ class _Parser:
         return Call("not", (result,), negation.at) if negation else result
 
     def _sum(self) -> Expr:
-        left = self._product()
-        while sign := self._take("+", "-"):
-            left = Call(sign.kind, (left, self._product()), sign.at)
-        return left
+        return self._chain(self._product, "+", "-")
 
     def _product(self) -> Expr:
-        left, divided = self._signed(), False
+        left, divided = self._factor(), False
         while True:
             if sign := self._take("*", "/"):
-                left, divided = Call(sign.kind, (left, self._signed()), sign.at), sign.kind == "/"
+                left, divided = Call(sign.kind, (left, self._factor()), sign.at), sign.kind == "/"
             elif self._next.kind not in ("name", "("):
                 return left
             elif divided:
@@ -122,56 +118,51 @@ class _Parser:
                     "a/b c can be read two ways; write (a/b) c or a/(b c).", self._next.at
                 )
             else:
-                left = Call("*", (left, self._signed()))
+                left = Call("*", (left, self._factor()))
 
-    def _signed(self) -> Expr:
-        self._descend()
-        if sign := self._take("-", "+"):
-            result = self._signed()
-            if sign.kind == "-":
-                result = Call("neg", (result,), sign.at)
-        else:
-            result = self._atom()
-            if sign := self._take("^"):
-                result = Call("^", (result, self._signed()), sign.at)
-        self._depth -= 1
-        return result
+    def _factor(self) -> Expr:
+        return self._signed(self._power)
+
+    def _power(self) -> Expr:
+        base = self._atom()
+        return Call("^", (base, self._factor()), sign.at) if (sign := self._take("^")) else base
 
     def _atom(self) -> Expr:
-        if token := self._take("number"):
-            if math.isinf(float(token.text)):
-                raise EquationError(f"{token.text} is too large a number.", token.at)
-            return Number(float(token.text))
+        if self._next.kind == "number":
+            return self._number()
         if token := self._take("text"):
             return Text(token.text[1:-1], token.at)
         if self._take("("):
             inner = self._conditional()
+            if self._next.kind == ",":
+                reason = "a comma parts the arguments of a function, and none is defined here. "
+                raise EquationError(reason + "Decimals take a point: 0.5.", self._next.at)
             self._expect(")", "')'")
             return inner
         token = self._expect("name", "a number, a name or '('")
         if token.text not in self._functions:
-            return Name(token.text, token.at)
-        self._expect("(", f"'(' after the function {token.text}")
-        arguments = [self._conditional()]
-        while self._take(","):
-            arguments.append(self._conditional())
-        self._expect(")", "')'")
-        return Call(token.text, tuple(arguments), token.at)
+            return self._named(token)
+        return Call(token.text, self._arguments(self._conditional), token.at)
 
-    @property
-    def _next(self) -> Token:
-        return self._tokens[-1]
-
-    def _take(self, *kinds: str) -> Token | None:
-        return self._tokens.pop() if self._next.kind in kinds else None
-
-    def _expect(self, kind: str, wanted: str) -> Token:
-        if token := self._take(kind):
-            return token
-        found = f"'{self._next.text}'" if self._next.text else "the end of the line"
-        raise EquationError(f"expected {wanted}, but found {found}.", self._next.at)
-
-    def _descend(self) -> None:
-        self._depth += 1
-        if self._depth > DEEPEST_NESTING:
-            raise EquationError(f"brackets may nest {DEEPEST_NESTING} deep.", self._next.at)
+    def _named(self, token: Token) -> Expr:
+        """`r(1 - x)` is a product, but `x(t - 1)`, `b(t)` and `sinn(x)` are never meant as one."""
+        name, (line, column) = Name(token.text, token.at), token.at
+        if self._next[::2] != ("(", (line, column + len(name.id))):
+            return name
+        inside = [following.text for following in self._tokens[-2:-4:-1]]
+        if name.id in self._states and inside[0] == TIME.id:
+            match self._atom():
+                case Name():
+                    return name
+                case Call("-", (Name(), lag)):
+                    return Call("delay", (name, lag), token.at)
+            raise EquationError(f"write a past value as {name.id}(t - tau).", token.at)
+        if inside == [TIME.id, ")"]:
+            raise EquationError(f"{name.id}(t) needs a line {name.id}(t) = ...", token.at)
+        alike = difflib.get_close_matches(name.id.lower(), sorted(self._functions), 1, 0.8)
+        if alike and len(name.id) > 2 and name.id not in self._states:
+            raise EquationError(
+                f"{name.id} is not a function. Did you mean '{alike[0]}'? For a product, add *.",
+                token.at,
+            )
+        return name

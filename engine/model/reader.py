@@ -3,9 +3,8 @@
 import itertools
 import math
 import re
-import tomllib
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 from engine.errors import EquationError, InputError, suggestion
 from engine.model.calculus import per_head
@@ -15,14 +14,15 @@ from engine.model.equations import equations_of
 from engine.model.expand import Expander
 from engine.model.numbers import read_number
 from engine.model.parser import Statement, parse_equations, parse_expression
+from engine.model.roles import is_born_late, is_population, is_resource
 from engine.model.symbols import default_symbol
-from engine.model.table import Table
-from engine.model.text_files import read_text
-from engine.model.tree import TIME, Expr
+from engine.model.table import Table, parse_toml
+from engine.model.tree import TIME, Call, Expr, walk
 from engine.model.views import read_views
 
 FORMAT = 1
 MOST_STATES = 100
+MOST_PARAMETERS = 1000
 MOST_COMBINATIONS = 64
 """Of the choices' options. Each combination is checked when the file is read."""
 
@@ -30,32 +30,23 @@ _ROLES: dict[str, Role] = {"species": "species", "resource": "resource", "other"
 _NON_NEGATIVE = Interval(0.0, includes_low=True)
 
 
-def read_model(path: Path) -> Model:
-    text = read_text(path)
-    try:
-        return parse_model(text, path.stem)
-    except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-
-
 def parse_model(text: str, model_id: str) -> Model:
+    entries = parse_toml(text)
     try:
-        file = Table(tomllib.loads(text))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid TOML: {error}.") from None
-    version = file.number("format", FORMAT)
-    if version != FORMAT:
-        raise InputError(f"format {version:g} needs a newer Gause; this one reads format {FORMAT}.")
-    equations = file.get("equations", str)
-    try:
-        return _Reader(file, parse_equations(equations)).model(model_id)
+        return model_from(entries, model_id)
     except EquationError as error:
-        line, column = error.at
+        (line, column), equations = error.at, entries["equations"]
         if equations not in text:  # it was written with escapes
             raise InputError(f"equations, {error}") from None
         before = text[: text.index(equations)].split("\n")
         at = (line + len(before) - 1, column + len(before[-1]) * (line == 1))
         raise EquationError(error.reason, at) from None
+
+
+def model_from(entries: dict[str, Any], model_id: str) -> Model:
+    file = Table(entries)
+    file.require_format(FORMAT)
+    return _Reader(file, parse_equations(file.get("equations", str))).model(model_id)
 
 
 class _Reader:
@@ -66,6 +57,8 @@ class _Reader:
         if not 0 < len(self._rates) <= MOST_STATES:
             raise file.fault("equations", f"must hold 1 to {MOST_STATES} rates, such as x' = r x.")
         self._parameters, self._choices = file.table("parameters"), file.table("choices")
+        if len(self._parameters.entries) > MOST_PARAMETERS:
+            raise file.fault("parameters", f"may number at most {MOST_PARAMETERS}.")
         self._options = {name: self._read_options(name) for name in self._choices}
         if math.prod(map(len, self._options.values())) > MOST_COMBINATIONS:
             raise file.fault("choices", f"may combine in at most {MOST_COMBINATIONS} ways.")
@@ -82,10 +75,8 @@ class _Reader:
 
     def model(self, model_id: str) -> Model:
         file = self._file
-        described = file.table("states")
-        states = tuple(self._state(name, described.table(name)) for name in self._rates)
-        described.refuse_unknown_keys()
         parameters = tuple(self._parameter(name) for name in self._parameters)
+        states = self._states({parameter.name: parameter.default for parameter in parameters})
         symbols = {s.name: default_symbol(s.name) for s in self._statements}
         symbols |= {q.name: q.symbol for q in (*parameters, *(state.start for state in states))}
         typed = file.table("symbols")
@@ -109,27 +100,58 @@ class _Reader:
             period=self._optional_constant(file, "period"),
             span=self._span(),
             views=read_views(file.table("views")),
+            entries=file.entries,
         )
         file.refuse_unknown_keys()
         for choices in self._variants:
             equations_of(model, choices)
         return model
 
-    def _state(self, name: str, table: Table) -> State:
+    def _states(self, values: dict[str, float]) -> tuple[State, ...]:
+        described = self._file.table("states")
+        states = [self._state(name, described.table(name), values) for name in self._rates]
+        described.refuse_unknown_keys()
+        if not any(state.role == "species" for state in states):  # then nothing is a resource
+            states = [
+                state if "role" in described.table(state.name) else replace(state, role="other")
+                for state in states
+            ]
+        return tuple(
+            state
+            if state.role == "other"
+            else replace(state, start=replace(state.start, valid=_NON_NEGATIVE))
+            for state in states
+        )
+
+    def _state(self, name: str, table: Table, values: dict[str, float]) -> State:
         rates = [Expander(self._statements, c)(self._rates[name].body) for c in self._variants]
-        factored = all(per_head(rate, name) is not None for rate in rates)
-        # A delayed loss can drive a state below zero, so only its author can vouch for it.
-        lagged = any(name in delay.names for delay in delays_in(*rates))
-        role = table.get("role", str, "species" if factored and not lagged else "other")
+        label, history = table.get("label", str, name), self._history(table)
+        start = _quantity(name, table, "start", Interval(), f"{label} at the start")
+        # Per head, a delayed birth is weighed against the head's own past, which must be known.
+        factored = all(per_head(r, name) and not (history and is_born_late(r, name)) for r in rates)
+        role = "other"
+        if "role" in table:
+            role = table.get("role", str)
+        elif start.default >= 0 and factored and all(is_population(r, name, values) for r in rates):
+            role = "species"
+        elif start.default >= 0 and is_resource(rates, name, values):
+            role = "resource"
         if role not in _ROLES:
             raise table.fault("role", f"must be one of {', '.join(_ROLES)}.")
         if role == "species" and not factored:
             raise table.fault("role", f"is species, so {name} must be a factor of its own rate.")
-        label = table.get("label", str, name)
-        valid = Interval() if role == "other" else _NON_NEGATIVE
-        start = _quantity(name, table, "start", valid, f"{label} at the start")
+        if role != "other" and start.default < 0:
+            raise table.fault("start", f"must be {_NON_NEGATIVE}.")
         table.refuse_unknown_keys()
-        return State(replace(start, species=name), label, _ROLES[role])
+        return State(replace(start, species=name), label, _ROLES[role], history)
+
+    def _history(self, table: Table) -> Expr | None:
+        if "history" not in table:
+            return None
+        bodies = walk(*(statement.body for statement in self._statements))
+        if any(isinstance(node, Call) and node.op == "gamma_delay" for node in bodies):
+            raise table.fault("history", "cannot be given in a model with a gamma delay.")
+        return self._constant(table, "history", table.get("history", str), may_use_time=True)
 
     def _parameter(self, name: str) -> Quantity:
         try:

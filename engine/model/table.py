@@ -1,6 +1,7 @@
 """A TOML table that checks the types of its entries and notices mistyped keys."""
 
 import math
+import tomllib
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -16,18 +17,25 @@ _TYPE_WORDS: dict[type, str] = {
 }
 
 
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}.") from None
+
+
 class Table:
     def __init__(self, entries: dict[str, Any], path: str = "") -> None:
-        self._entries = entries
+        self.entries = entries
         self._path = path
         self._asked: set[str] = set()
 
     def __contains__(self, key: str) -> bool:
         self._asked.add(key)
-        return key in self._entries
+        return key in self.entries
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
+        return iter(self.entries)
 
     def get(self, key: str, kind: type[T], default: T | None = None) -> T:
         """The entry `key`, which is required unless it has a default."""
@@ -49,19 +57,34 @@ class Table:
     def table(self, key: str) -> "Table":
         return Table(self.get(key, dict, {}), f"{self._path}{key}.")
 
+    def tables(self, key: str) -> list["Table"]:
+        found = self.get(key, list, [])
+        if not all(isinstance(entries, dict) for entries in found):
+            raise self.fault(key, "must be a list of tables.")
+        return [Table(entries, f"{self._path}{key} {k}: ") for k, entries in enumerate(found, 1)]
+
+    def require_format(self, newest: int) -> None:
+        version = self.number("format", newest)
+        if version > newest:
+            raise InputError(
+                f"format {version:g} needs a newer Gause; this one reads format {newest}."
+            )
+        if version != newest:
+            raise self.fault("format", f"must be {newest}.")
+
     def fault(self, key: str, complaint: str) -> InputError:
         return InputError(f"{self._path}{key} {complaint}")
 
     def refuse_unknown_keys(self) -> None:
         """Call once everything has been read: a key that nobody asked for is a mistake."""
-        for key in self._entries:
+        for key in self.entries:
             if key not in self._asked:
                 raise self.fault(key, f"is not known.{suggestion(key, self._asked)}")
 
     def _entry(self, key: str, default: object) -> object:
         if key in self:
-            return self._entries[key]
+            return self.entries[key]
         if default is None:
-            hint = suggestion(key, self._entries.keys() - self._asked)
+            hint = suggestion(key, self.entries.keys() - self._asked)
             raise self.fault(key, f"is missing.{hint.replace('Did you mean', 'Is it mistyped as')}")
         return default

@@ -1,6 +1,7 @@
 """Split equation text into statements, and each statement into tokens."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from engine.errors import EquationError
@@ -13,15 +14,18 @@ MOST_TOKENS = 1000
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|\#.*)
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>[^\W\d]\w*)
+      | (?P<power>⁻?[⁰¹²³⁴-⁹]+)
+      | (?P<name>[^\W\d⁰¹²³⁴-⁹][^\W⁰¹²³⁴-⁹]*)
       | (?P<text>"[^"]*")
-      | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),<>='])""",
+      | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),<>='≤≥≠])""",
     re.VERBOSE,
 )
 # What a PDF or a word processor puts in place of the keyboard's signs.
 _TYPOGRAPHIC = str.maketrans(
-    "\u2212\u2013\u00d7\u00b7\u22c5\u00f7\u2019\u2032\u201c\u201d", "--***/''\"\""
+    "\u2010\u2011\u2014\u2217\u2044\u200b\ufeff\u2212\u2013\u00d7\u00b7\u22c5\u00f7\u2019\u2032\u201c\u201d",
+    "---*/  --***/''\"\"",
 )
+_SYNONYMS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "π": "pi"}
 _NEEDS_MORE = frozenset("+-*/^,=") | KEYWORDS
 
 
@@ -37,8 +41,8 @@ def statements(source: str) -> list[list[Token]]:
     A statement goes on to the next line inside brackets, after an operator, and before `else`.
     """
     found: list[list[Token]] = []
-    for number, line in enumerate(source.splitlines(), start=1):
-        tokens = _tokens(line.translate(_TYPOGRAPHIC), number)
+    for number, line in enumerate(source.split("\n"), start=1):
+        tokens = _tokens(as_typed(line), number)
         if not tokens:
             continue
         if found and (_is_open(found[-1]) or tokens[0].kind in ("then", "else")):
@@ -52,17 +56,30 @@ def statements(source: str) -> list[list[Token]]:
     return [[*tokens, _end_after(tokens[-1])] for tokens in found]
 
 
+def as_typed(line: str) -> str:
+    """Undo typography, letter for letter: signs, mathematical italics and lowered digits."""
+
+    def plain(letter: str) -> str:
+        simple = unicodedata.normalize("NFKC", letter)
+        raised = unicodedata.decomposition(letter).startswith("<super>")
+        return simple if len(simple) == 1 and not raised else letter
+
+    return line if line.isascii() else "".join(map(plain, line.translate(_TYPOGRAPHIC)))
+
+
 def _tokens(line: str, number: int) -> list[Token]:
     tokens, column = [], 0
     while column < len(line):
         match = _TOKEN.match(line, column)
         if match is None:
             raise EquationError(f"{line[column]!r} has no meaning here.", (number, column + 1))
-        kind, text = str(match.lastgroup), match.group()
-        if kind == "sign" or text in KEYWORDS:
-            kind = "^" if text == "**" else text
-        if kind != "skip":
-            tokens.append(Token(kind, text, (number, column + 1)))
+        kind, text, at = str(match.lastgroup), match.group(), (number, column + 1)
+        text = _SYNONYMS.get(text, text)
+        if kind == "power":
+            digits = as_typed(unicodedata.normalize("NFKC", text))
+            tokens += [Token("^", "^", at), *(t._replace(at=at) for t in _tokens(digits, number))]
+        elif kind != "skip":
+            tokens.append(Token(text if kind == "sign" or text in KEYWORDS else kind, text, at))
         column = match.end()
     return tokens
 

@@ -8,6 +8,9 @@ from engine.model.table import Table
 
 Views = dict[str, dict[str, Any]]
 
+WINDOW = "window"
+"""The view that lists the panels that are `open` in front, and the `pinned` sliders."""
+
 SLIDERS = "sliders"
 """The view that holds, by name, the [low, high, log] that the user has given a slider."""
 
@@ -27,17 +30,12 @@ def _is_reach(value: Any) -> bool:
     return isinstance(value[2], bool) and value[0] < value[1] and (value[0] > 0 or not value[2])
 
 
+_NAMES = ("a list of names", lambda v: isinstance(v, list) and all(isinstance(n, str) for n in v))
 _KINDS: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "log": ("true or false", lambda value: isinstance(value, bool)),
     "T": ("a number above 0", lambda value: _is_number(value) and 0 < value < 1e300),
-    "pinned": (
-        "a list of names",
-        lambda value: isinstance(value, list) and all(isinstance(v, str) for v in value),
-    ),
-    "open": (
-        "a list of names",
-        lambda value: isinstance(value, list) and all(isinstance(v, str) for v in value),
-    ),
+    "pinned": _NAMES,
+    "open": _NAMES,
 }
 _TEXT = ("text in quotes", lambda value: isinstance(value, str))
 _REACH = ("[low, high, log]", _is_reach)

@@ -8,7 +8,7 @@ words into one escapes them.
 import html
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,9 @@ Range = tuple[float, float]
 Dash = Literal["solid", "dashed", "dotted"]
 Texture = Literal["none", "dotted", "striped", "crossed"]
 Shape = Literal["filled", "hollow", "half", "small", "diamond"]
+
+GHOSTLY: dict[str, Any] = {"opacity": 0.3, "weight": 1.5}
+"""The look of a pinned curve."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,10 +123,15 @@ def state_symbol(model: Model, index: int) -> str:
 
 
 def state_title(model: Model, index: int) -> str:
-    state, symbol = model.states[index], state_symbol(model, index)
-    if state.label.split()[-1:] == [state.name]:
-        return html.escape(state.label.removesuffix(state.name)) + symbol
-    return f"{html.escape(state.label)}, {symbol}"
+    state = model.states[index]
+    return titled(state.label, state.name, state.symbol)
+
+
+def titled(label: str, name: str, symbol: str) -> str:
+    """The label and the symbol, without saying the name twice."""
+    if label.split()[-1:] == [name]:
+        return html.escape(label.rstrip().removesuffix(name)) + rich_text(symbol)
+    return f"{html.escape(label)}, {rich_text(symbol)}"
 
 
 def joined(pieces: Iterable[Floats]) -> Floats:

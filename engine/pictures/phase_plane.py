@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from engine.model.definition import Model
 from engine.model.functions import evaluate
 from engine.model.tree import Expr, Name
 from engine.pictures.marks import (
+    GHOSTLY,
     Curve,
     Directions,
     Dots,
@@ -28,13 +29,12 @@ from engine.pictures.marks import (
     state_title,
 )
 from engine.pictures.sampling import drawing_times
-from engine.scenario import Scenario
+from engine.scenario import MOST_ORBITS, Scenario
 
 if TYPE_CHECKING:
     from engine.solve.orbit import Orbit
     from engine.solve.simulate import Simulation
 
-MOST_ORBITS = 40
 _MOST_STEPS = 4000
 _CONTOUR_GRID = 90
 
@@ -87,6 +87,11 @@ def orbit_marks(simulation: Simulation, plane: Plane) -> list[Mark]:
         marks.append(Curve(x, y, arrows=True, label=label, weight=weight, opacity=opacity))
         marks.append(Dots(x[-2], y[-2], shape="small"))
     return marks
+
+
+def ghost_marks(ghosts: Sequence[Orbit], plane: Plane) -> list[Mark]:
+    paths = (plane.project(ghost, drawing_times(ghost, 0, ghost.end)) for ghost in ghosts)
+    return [Curve(*path.T, label="Pinned", **GHOSTLY) for path in paths]
 
 
 def start_handles(simulation: Simulation, plane: Plane, on_diagonal: bool = False) -> list[Mark]:

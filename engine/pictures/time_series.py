@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,20 +15,24 @@ from engine.model.numbers import show_decade, show_number
 from engine.model.symbols import rich_text
 from engine.model.tree import TIME
 from engine.pictures.marks import (
+    GHOSTLY,
     Bands,
     Curve,
     Dash,
+    Dots,
     Mark,
     Range,
     extent,
     state_ink,
     state_symbol,
     state_title,
+    titled,
 )
 from engine.pictures.sampling import drawing_times
 from engine.scenario import Scenario
 
 if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
     from engine.solve.simulate import Simulation
 
 _TITLES = {"species": "Density", "resource": "Resource", "other": "Value"}
@@ -43,12 +48,15 @@ class Strip:
     height: int  # relative to the other strips
 
 
-def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
+def strips(
+    simulation: Simulation, span: Range, log: bool, ghosts: Sequence[Orbit] = ()
+) -> list[Strip]:
     model, orbit = simulation.scenario.model, simulation.orbits[0]
     t = drawing_times(orbit, *span)
     states = orbit.states(t)
     decades = orbit.decades(t) if log else states
     bands = _bands(simulation)
+    ghost_times = [drawing_times(ghost, *span) for ghost in ghosts]
     found: list[Strip] = []
     for role, title in _TITLES.items():
         rows = [i for i, state in enumerate(model.states) if state.role == role]
@@ -60,13 +68,27 @@ def strips(simulation: Simulation, span: Range, log: bool) -> list[Strip]:
             Curve(t, values[:, i], ink=state_ink(model, i), label=state_title(model, i))
             for i in rows
         ]
-        height = 3 if found else 6
-        y_range = extent(values[:, rows], from_zero=not in_decades)
-        found.append(Strip(title, [*bands, *curves], y_range, in_decades, height))
+        pale = [
+            Curve(when, earlier[:, i], ink=state_ink(model, i), **GHOSTLY)
+            for ghost, when in zip(ghosts, ghost_times, strict=True)
+            for earlier in [ghost.decades(when) if in_decades else ghost.states(when)]
+            for i in rows
+        ]
+        key = [Curve([], [], label="Pinned", **GHOSTLY)] * bool(ghosts)
+        y_range = extent(*(curve.y for curve in (*pale, *curves)), from_zero=not in_decades)
+        marks = [*bands, *pale, *curves, *key]
+        found.append(Strip(title, marks, y_range, in_decades, 3 if found else 6))
     if curves := _forcing_curves(simulation, span):
         y_range = extent(*(curve.y for curve in curves))
         found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, height=2))
     return found
+
+
+def moment_marks(drawn: Sequence[Mark], t: float) -> list[Mark]:
+    """A line at time t, with a dot on each curve that has a label."""
+    curves = [mark for mark in drawn if isinstance(mark, Curve) and mark.label and len(mark.x)]
+    dots = [Dots(t, np.interp(t, curve.x, curve.y), ink=curve.ink) for curve in curves]
+    return [Curve([t, t], [-np.inf, np.inf], ink="faint", weight=0.5), *dots]
 
 
 def readings(simulation: Simulation, t: float) -> list[tuple[str, str]]:
@@ -101,9 +123,8 @@ def _bands(simulation: Simulation) -> list[Mark]:
             on = _forcing(scenario, k, (edges[:-1] + edges[1:]) / 2) != 0
             changes = edges[np.flatnonzero(np.diff(on, prepend=False, append=False))]
             ink = state_ink(scenario.model, forcing.species) if forcing.species else "faint"
-            bands.append(
-                Bands(changes[::2], changes[1::2], ink=ink, label=html.escape(forcing.label))
-            )
+            label = "" if forcing.curve else html.escape(forcing.label)  # or else its curve has it
+            bands.append(Bands(changes[::2], changes[1::2], ink=ink, label=label))
     return bands
 
 
@@ -122,6 +143,6 @@ def _forcing_curves(simulation: Simulation, span: Range) -> list[Curve]:
     for _, forcing, values in [entry for entry in drawn if np.ptp(entry[2]) > 0] or drawn:
         ink = state_ink(scenario.model, forcing.species) if forcing.species else "text"
         dash = _DASHES[sum(curve.ink == ink for curve in curves) % len(_DASHES)]
-        label = f"{html.escape(forcing.label)}, {rich_text(scenario.model.symbols[forcing.name])}"
+        label = titled(forcing.label, forcing.name, scenario.model.symbols[forcing.name])
         curves.append(Curve(t, values, ink=ink, label=label, dash=dash, weight=0.55))
     return curves

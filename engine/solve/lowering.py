@@ -128,12 +128,21 @@ def lower(equations: Equations, vanished: Collection[Expr]) -> Lowered:
             if owner >= 0:
                 exponent += Name(coordinates(model, then)[owner]) - Name(coordinates(model)[owner])
             weight = ONE if exponent == ZERO else call("exp", exponent)
-            earlier = substitute(inner, {**densities(model, then), TIME.id: TIME - tau})
+            earlier = substitute(inner, _past(equations, then, tau))
             replacements[delay] = weight * earlier
     rates = [replaced(rate, replacements) for rate in rates]
     past = [name for k in range(len(lags)) for name in coordinates(model, f"lag {k}")]
     past += [f"chain {k}" for k in range(len(chains))]
     return Lowered([substitute(rate, densities(model)) for rate in rates], lags, chains, past)
+
+
+def _past(equations: Equations, then: str, tau: Expr) -> dict[str, Expr]:
+    """The states and the time, `tau` ago."""
+    values = {**densities(equations.model, then), TIME.id: TIME - tau}
+    for name, history in equations.histories.items():
+        before_start = substitute(history, {TIME.id: TIME - tau})
+        values[name] = where(call("<", TIME, tau), before_start, values[name])
+    return values
 
 
 def freeze_switches(

@@ -5,7 +5,7 @@ import pkgutil
 from functools import cache
 
 from engine import theory
-from engine.catalogue import is_built_in
+from engine.built_ins import is_built_in
 from engine.model.definition import Model
 from engine.scenario import Scenario
 from engine.theory.base import Theory

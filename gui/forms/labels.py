@@ -34,8 +34,13 @@ class Caption(QWidget):
         self._text = text
         look.changed.connect(self.updateGeometry)
 
+    def say(self, text: str) -> None:
+        self._text = text
+        self.updateGeometry()
+        self.update()
+
     def minimumSizeHint(self) -> QSize:
-        return QSize(0, QFontMetrics(look.font(_SMALL)).height())
+        return QSize(0, QFontMetrics(look.font(_SMALL)).height() if self._text else 4)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -1,87 +1,82 @@
 """The form that is generated from a model."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from engine.errors import InputError
+from engine.model.definition import Choice, Quantity
 from engine.pictures.marks import state_ink
 from gui.document import Document
 from gui.forms.choice_field import ChoiceField
+from gui.forms.fields import Field, FieldPage
 from gui.forms.labels import InkedLabel
-from gui.forms.number_field import NumberField
-
-Field = NumberField | ChoiceField
 
 
 class ModelForm(QScrollArea):
+    sweep_wanted = Signal(str)
+
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.fields: dict[str, Field] = {}
-        self._groups: list[tuple[QWidget, list[str]]] = []
         self._document = document
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._build()
-        self._follow()
         document.opened.connect(self._build)
-        document.changed.connect(self._follow)
-        document.refused.connect(self._complain)
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return self._page.fields
 
     def _build(self) -> None:
-        document, model = self._document, self._document.scenario.model
-        self.fields, self._groups = {}, []
-        page = QWidget()
-        self._column = QVBoxLayout(page)
+        if isinstance(old := self.takeWidget(), FieldPage):
+            old.retire()
+        self._page = _Page(self._document)
+        self._page.sweep_wanted.connect(self.sweep_wanted)
+        self.setWidget(self._page)
+        bar = self.verticalScrollBar().sizeHint().width()
+        self.setMinimumWidth(min(self._page.minimumSizeHint().width() + bar, 340))
+
+
+class _Page(FieldPage):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        model = self.model
+        self._groups: list[tuple[QWidget, list[str]]] = []
+        self._column = QVBoxLayout(self)
         self._column.setContentsMargins(8, 0, 4, 6)
         self._column.setSpacing(1)
         shared = [p for p in model.parameters if p.species is None]
-        self._add_group(
-            "Environment" if len(shared) < len(model.parameters) else "Parameters",
-            "text",
-            {p.name: NumberField(document, p, "faint") for p in shared}
-            | {choice.name: ChoiceField(document, choice) for choice in model.choices},
-        )
-        inks = {name: state_ink(model, name) for name in model.state_names}
+        title = "Environment" if len(shared) < len(model.parameters) else "Parameters"
+        self._add_group(title, "text", [*shared, *model.choices])
         for state in model.states:
-            ink, own = inks[state.name], [p for p in model.parameters if p.species == state.name]
-            self._add_group(state.label, ink, {p.name: NumberField(document, p, ink) for p in own})
-        self._add_group(
-            "Start and time span",
-            "text",
-            {s.name: NumberField(document, s.start, inks[s.name]) for s in model.states}
-            | {model.span.name: NumberField(document, model.span, "faint")},
-        )
+            own = [p for p in model.parameters if p.species == state.name]
+            self._add_group(state.label, state_ink(model, state.name), own)
+        starts = [state.start for state in model.states]
+        self._add_group("Start and time span", "text", [*starts, model.span])
         self._column.addStretch()
-        if old := self.takeWidget():
-            old.deleteLater()  # one of its buttons may be what asked for the new model
-        self.setWidget(page)
-        self.setMinimumWidth(
-            page.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
-        )
+        self.follow()
 
-    def _add_group(self, title: str, ink: str, fields: Mapping[str, Field]) -> None:
-        heading = InkedLabel(title, ink, bold=True)
-        heading.setContentsMargins(0, 8, 0, 2)
-        for widget in (heading, *fields.values()):
-            self._column.addWidget(widget)
-        self.fields |= fields
-        self._groups.append((heading, list(fields)))
-
-    def _follow(self) -> None:
-        scenario = self._document.scenario
-        for field in self.fields.values():
-            field.forgive()
-            field.follow(scenario)
-        if not self._document.dragging:  # rows must not move under the pointer
-            shown = scenario.applicable() | {*scenario.model.state_names, scenario.model.span.name}
+    def follow(self) -> None:
+        super().follow()
+        if not self.document.dragging:  # rows must not move under the pointer
+            shown = self.document.scenario.applicable()
+            shown |= {*self.model.state_names, self.model.span.name}
             for name, field in self.fields.items():
                 field.setVisible(name in shown)
             for heading, names in self._groups:
                 heading.setVisible(not shown.isdisjoint(names))
 
-    def _complain(self, error: InputError) -> None:
-        if field := self.fields.get(error.field or ""):
-            field.complaint.say(str(error))
+    def _add_group(self, title: str, ink: str, members: Sequence[Quantity | Choice]) -> None:
+        heading = InkedLabel(title, ink, bold=True)
+        heading.setContentsMargins(0, 8, 0, 2)
+        self._column.addWidget(heading)
+        for member in members:
+            if isinstance(member, Choice):
+                self.fields[member.name] = ChoiceField(self.document, member)
+            else:
+                self.number_field(member)
+            self._column.addWidget(self.fields[member.name])
+        self._groups.append((heading, [member.name for member in members]))

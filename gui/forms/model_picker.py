@@ -2,10 +2,11 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from engine.catalogue import built_in, is_built_in, model_ids, model_title
-from engine.model.definition import Model
+from engine.built_ins import built_in, is_built_in, model_ids, model_title
 from engine.scenario import Scenario
-from gui.document import Document
+from gui.document import Document, Scene
+
+_MOST_OWN = 10
 
 
 class ModelPicker(QComboBox):
@@ -14,28 +15,32 @@ class ModelPicker(QComboBox):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._own: list[Model] = []  # from files; they follow the built-ins
-        self._left: dict[Model, tuple[Scenario, Scenario]] = {}
-        self.addItems([model_title(model_id) for model_id in model_ids()])
+        self._left: dict[str, Scene] = {}
+        for model_id in model_ids():
+            self.addItem(model_title(model_id), model_id)
         self.setAccessibleName("Model")
         self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._follow()
         self.activated.connect(self._pick)
-        document.opened.connect(self._follow)
+        document.changed.connect(self._follow)
 
     def _pick(self, index: int) -> None:
-        ids, document = model_ids(), self._document
-        model = built_in(ids[index]) if index < len(ids) else self._own[index - len(ids)]
-        if model is not document.scenario.model:
-            self._left[document.scenario.model] = document.scenario, document.original
-            document.open(*self._left.get(model, (Scenario.of(model),)))
+        key = self.itemData(index)
+        if key != self._key:
+            scenario, original = self._left.get(key) or (Scenario.of(built_in(key)),) * 2
+            untouched = scenario is original and is_built_in(scenario.model)
+            self._document.open(scenario, None if untouched else original)
 
     def _follow(self) -> None:
-        model = self._document.scenario.model
-        if is_built_in(model):
-            self.setCurrentIndex(model_ids().index(model.id))
-            return
-        if model not in self._own:
-            self._own.append(model)
-            self.addItem(model.title)
-        self.setCurrentIndex(len(model_ids()) + self._own.index(model))
+        document, model = self._document, self._document.scenario.model
+        self._key = model.id if is_built_in(model) else f"own {model.id}"
+        self._left[self._key] = Scene(document.scenario, document.original)
+        if self.findData(self._key) < 0:
+            self.addItem(model.title, self._key)
+            if self.count() > len(model_ids()) + _MOST_OWN:
+                del self._left[self.itemData(len(model_ids()))]
+                self.removeItem(len(model_ids()))
+        self.setCurrentIndex(self.findData(self._key))
+        if self.currentText() != model.title:
+            self.setItemText(self.currentIndex(), model.title)

@@ -1,37 +1,48 @@
 """One number in the form: its symbol, a slider, a box, a reset and a menu."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontMetrics, QPalette
-from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QMenu, QWidget
 
 from engine.model.definition import Quantity
 from engine.model.numbers import show_number
 from engine.model.symbols import rich_text
-from engine.model.views import SLIDERS
+from engine.model.views import SLIDERS, WINDOW
 from engine.scenario import Scenario
 from gui.document import Document
 from gui.forms.labels import Caption, Complaint, tint, tooltip
 from gui.forms.reach_editor import ReachEditor
-from gui.forms.slider import Reach, Slider
+from gui.forms.slider import Reach, Slider, reach_of, value_of
 from gui.theme import look
 from gui.widgets import flat_button
 
 
+def pinned_names(scenario: Scenario) -> list[str]:
+    return list(scenario.views.get(WINDOW, {}).get("pinned", []))
+
+
 class NumberField(QWidget):
+    sweep_wanted = Signal(str)
+
     def __init__(self, document: Document, quantity: Quantity, ink: str) -> None:
         super().__init__()
         self.quantity, self._document, self._ink = quantity, document, ink
         is_start = quantity.name in document.scenario.model.state_names
         self._symbol = QLabel(rich_text(quantity.symbol) + "(0)" * is_start)
         self._symbol.setTextFormat(Qt.TextFormat.RichText)
-        self.slider = Slider(self._reach(document.scenario), quantity.whole)
+        self.slider = Slider(reach_of(document.scenario, quantity), quantity.whole)
         self.box = QLineEdit()
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
-        original = self._value(document.original)
+        self._original = original = value_of(document.original, quantity)
         hint = f"Back to {show_number(original, 7)}"
-        self.reset = flat_button("↺", hint, lambda: self._set(self._value(document.original)))
-        self.more = flat_button("↔", "Set the slider's range", self.edit_reach)
-        self.complaint = Complaint()
+        self.reset = flat_button("↺", hint, lambda: self._set(original))
+        self.more = flat_button(
+            "…", "Pin it for presenting, sweep it, or set its range", self.open_menu
+        )
+        self.caption, self.complaint = (
+            Caption(quantity.meaning * (quantity.meaning != quantity.name)),
+            Complaint(),
+        )
         self._shown: object = None
         self._lay_out()
         self._describe()
@@ -43,14 +54,19 @@ class NumberField(QWidget):
         look.changed.connect(self._restyle)
 
     def follow(self, scenario: Scenario) -> None:
-        value = self._value(scenario)
-        reach = self.slider.reach if self.slider.isSliderDown() else self._reach(scenario)
-        if (value, reach) != self._shown:
-            self._shown = value, reach
+        value, pinned = (
+            value_of(scenario, self.quantity),
+            self.quantity.name in pinned_names(scenario),
+        )
+        held = self.slider.isSliderDown() or self._document.sweeping
+        reach = self.slider.reach if held else reach_of(scenario, self.quantity)
+        if (value, reach, pinned) != self._shown:
+            self._shown = value, reach, pinned
             self.slider.show_value(value, reach)
             self.box.setText(show_number(value, 7))
             self.box.setCursorPosition(0)
-            self.reset.setEnabled(value != self._value(self._document.original))
+            self.reset.setEnabled(value != self._original)
+            self.more.setText("★" if pinned else "…")
 
     def forgive(self) -> None:
         """Drop a complaint, and the refused value with it."""
@@ -65,19 +81,25 @@ class NumberField(QWidget):
         editor.show()
         return editor
 
-    def _value(self, scenario: Scenario) -> float:
-        is_span = self.quantity is scenario.model.span
-        return scenario.until if is_span else scenario.values[self.quantity.name]
+    def toggle_pin(self) -> None:
+        pinned, name = pinned_names(self._document.scenario), self.quantity.name
+        names = [n for n in pinned if n != name] if name in pinned else [*pinned, name]
+        self._document.edit(lambda scenario: scenario.viewed(WINDOW, pinned=names))
 
-    def _reach(self, scenario: Scenario) -> Reach:
-        """The user's range or the model's, stretched to hold a value typed beyond it."""
-        own = scenario.views.get(SLIDERS, {}).get(self.quantity.name)
-        low, high, log = own or (*self.quantity.slider, self.quantity.log)
-        value = self._value(scenario)
-        return Reach(min(low, value), max(high, value), log and value > 0)
+    def open_menu(self) -> QMenu:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        pin = menu.addAction("&Pin for Presenting", self.toggle_pin)
+        pin.setCheckable(True)
+        pin.setChecked(self.quantity.name in pinned_names(self._document.scenario))
+        if self.quantity.name in self._document.scenario.values:
+            menu.addAction("&Sweep", lambda: self.sweep_wanted.emit(self.quantity.name))
+        menu.addAction("Set the Slider's &Range…", self.edit_reach)
+        menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
+        return menu
 
     def _set(self, value: float | str) -> None:
-        if self.quantity is self._document.scenario.model.span:
+        if self.quantity.name == "until":
             self._document.edit(lambda scenario: scenario.lasting(value))
         else:
             self._document.set_values({self.quantity.name: value})
@@ -103,7 +125,7 @@ class NumberField(QWidget):
         grid.setVerticalSpacing(0)
         for column, part in enumerate((self._symbol, self.slider, self.box, self.reset, self.more)):
             grid.addWidget(part, 1, column)
-        grid.addWidget(Caption(self.quantity.meaning), 0, 0, 1, -1)
+        grid.addWidget(self.caption, 0, 0, 1, -1)
         grid.addWidget(self.complaint, 2, 0, 1, -1)
         grid.setColumnStretch(1, 1)
 
@@ -114,7 +136,7 @@ class NumberField(QWidget):
             (self.slider, "slider"),
             (self.box, "value"),
             (self.reset, "reset"),
-            (self.more, "slider range"),
+            (self.more, "menu"),
         ):
             part.setAccessibleName(f"{quantity.name}, {quantity.meaning}: {role}")
 
@@ -123,4 +145,5 @@ class NumberField(QWidget):
         self._symbol.setFont(look.font(1.15))
         self._symbol.setMinimumWidth(metrics.horizontalAdvance("MM(0)"))
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + 12)
+        self.more.setFixedWidth(metrics.height() + 10)
         tint(self.slider, self._ink, QPalette.ColorRole.Highlight, QPalette.ColorRole.Accent)

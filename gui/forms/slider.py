@@ -7,7 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle
 
+from engine.model.definition import Quantity
 from engine.model.numbers import round_to
+from engine.model.views import SLIDERS
+from engine.scenario import Scenario
 
 _POSITIONS = 1000
 
@@ -33,6 +36,18 @@ class Reach(NamedTuple):
         if self.log:
             low, high, value = math.log(low), math.log(high), math.log(value)
         return (value / 2 - low / 2) / (high / 2 - low / 2 or 1.0)
+
+
+def value_of(scenario: Scenario, quantity: Quantity) -> float:
+    return scenario.until if quantity.name == "until" else scenario.values[quantity.name]
+
+
+def reach_of(scenario: Scenario, quantity: Quantity) -> Reach:
+    """The user's range or the model's, stretched to hold a value typed beyond it."""
+    own = scenario.views.get(SLIDERS, {}).get(quantity.name)
+    low, high, log = own or (*quantity.slider, quantity.log)
+    value = value_of(scenario, quantity)
+    return Reach(min(low, value), max(high, value), log and value > 0)
 
 
 class Slider(QSlider):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from engine.pictures.markers import marker
 from engine.pictures.marks import extent, state_title
 from engine.scenario import Scenario
 from engine.sweep import Sweep, without
+from engine.tables import Row, diagram_rows
 from gui.panel import Services
 from gui.sweep_panel import SweepPanel
 from gui.widgets import offer, option_box
@@ -51,6 +53,9 @@ class BifurcationPanel(SweepPanel):
         scenario = self.document.scenario
         others = without(scenario, *scenario.model.state_names, axes[0].name)
         return (others, axes), partial(tasks.continue_states, scenario, axes[0])
+
+    def rows(self) -> Iterable[Row]:
+        return diagram_rows(self.feed.latest) if self.feed.latest else []
 
     def draw(self, axes: list[Sweep], result: Diagram | None) -> float:
         model, chosen = self.document.scenario.model, self.settings.get("y", "")

@@ -4,6 +4,7 @@ import html
 
 from engine.blocks import Block, Display, Paragraph
 from engine.model.latex import equation_lines
+from engine.scenario import Scenario
 from gui.panel import Panel, Services
 from gui.sheet import Sheet
 
@@ -18,6 +19,10 @@ class EquationsPanel(Panel):
         super().__init__(services, self._sheet)
         self._shown: object = None
         self.document.changed.connect(self.refresh)
+
+    @staticmethod
+    def leads(scenario: Scenario) -> bool:
+        return not (scenario.note or scenario.title)
 
     def redraw(self) -> None:
         scenario = self.document.scenario

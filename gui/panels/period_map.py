@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtWidgets import QLabel
 
 from engine import tasks
 from engine.model.numbers import show_number
-from engine.pictures.marks import Dots, extent, state_symbol
+from engine.pictures.marks import Dots, Mark, extent, state_symbol
 from engine.pictures.phase_plane import start_handles
 from engine.pictures.states import fixed_point_marks, iterate_marks, map_graph
+from engine.tables import Row, orbit_rows
 from gui.feeds import Feed
 from gui.forms.slider import Reach, Slider
 from gui.panel import Services
 from gui.plane_panel import PlanePanel
+from gui.plot.plot import Plot
 
 if TYPE_CHECKING:
     from engine.analysis.period_map import Iterates
+    from engine.solve.orbit import Orbit
 
 
 class PeriodMapPanel(PlanePanel):
@@ -63,6 +68,19 @@ class PeriodMapPanel(PlanePanel):
             [*graph, *marks, *fixed, *start_handles(iterates.simulation, plane, on_diagonal=cobweb)]
         )
         self.canvas.finish(html.escape(iterates.simulation.orbits[0].failure or ""))
+
+    def rows(self) -> Iterable[Row]:
+        if not (iterates := self._feed.latest):
+            return []
+        times = np.arange(max(map(len, iterates.points)), dtype=float) * iterates.period
+        return orbit_rows(iterates.simulation.orbits, times)
+
+    def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
+        if not (iterates := self._feed.latest):
+            return []
+        last = np.array([t - t % iterates.period])
+        points = np.vstack([orbit.states(last) for orbit in orbits])
+        return [Dots(points[:, self.plane.across], points[:, self.plane.up], ink="bad")]
 
     def _ask(self) -> None:
         scenario = self.document.scenario

@@ -1,9 +1,18 @@
 """The phase plane."""
 
+from collections.abc import Iterable
+
 from engine.pictures.isoclines import intercept_handles, intercepts, isocline_marks, region_meaning
 from engine.pictures.marks import extent
-from engine.pictures.phase_plane import field_marks, is_planar, orbit_marks, start_handles
+from engine.pictures.phase_plane import (
+    field_marks,
+    ghost_marks,
+    is_planar,
+    orbit_marks,
+    start_handles,
+)
 from engine.pictures.states import SEPARATRIX, state_marks
+from engine.tables import Row, data_times, orbit_rows
 from gui.panel import Services
 from gui.plane_panel import PlanePanel
 from gui.plot.plot import Plot
@@ -20,6 +29,7 @@ class PhasePanel(PlanePanel):
     def __init__(self, services: Services) -> None:
         super().__init__(services)
         self.feeds.simulation.updated.connect(self.refresh)
+        self.feeds.ghosts.updated.connect(self.refresh)
         self.follow_portrait()
         self.canvas.arrange([1])[0].view.sigResized.connect(self.refresh)
 
@@ -33,7 +43,7 @@ class PhasePanel(PlanePanel):
             axis.describe(title)
         theory = self.theory_now()
         lines = theory.isoclines() if theory else None
-        orbits = orbit_marks(simulation, plane)
+        orbits = ghost_marks(self.feeds.ghosts.latest or (), plane) + orbit_marks(simulation, plane)
         states = state_marks(self.portrait, plane) if self.portrait else []
         points = [(m.x, m.y) for m in (*orbits, *states) if m.label != SEPARATRIX]
         points += [tuple(intercepts(lines, plane).T)] if lines and not lines.averaged else []
@@ -47,6 +57,10 @@ class PhasePanel(PlanePanel):
         handles = intercept_handles(lines, plane, view) if lines else []
         plot.show_marks([*below, *orbits, *handles, *states, *start_handles(simulation, plane)])
         self.canvas.finish()
+
+    def rows(self) -> Iterable[Row]:
+        simulation = self.feeds.simulation.latest
+        return orbit_rows(simulation.orbits, data_times(simulation.orbits[0])) if simulation else []
 
     def describe_point(self, plot: Plot, x: float, y: float) -> str:
         theory, text = self.theory_now(), super().describe_point(plot, x, y)

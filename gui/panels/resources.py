@@ -1,15 +1,24 @@
 """The resource view."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from engine.pictures.marks import Chart
+from engine.pictures.marks import Chart, Curve, Dots, Mark
 from engine.pictures.nutrients import nutrients_from_equations
 from engine.pictures.resources import growth_chart, kernel_chart, supply_chart
 from engine.pictures.sampling import drawing_times
 from engine.scenario import Scenario
 from gui.panel import Services
+from gui.plot.plot import Plot
 from gui.plot_panel import PlotPanel
 from gui.widgets import offer, option_box
+
+if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
 
 _PAGES = {"supply": "Supply and isoclines", "growth": "Growth curves", "kernels": "Delay kernels"}
 
@@ -24,6 +33,7 @@ class ResourcePanel(PlotPanel):
         self._pages = option_box(lambda page: self.configure(page=page))
         self.add_control(self._pages, "Show")
         self._page = ""
+        self._shown_states: list[int] = []
         self.feeds.simulation.updated.connect(self.refresh)
         self.follow_portrait()
 
@@ -47,12 +57,21 @@ class ResourcePanel(PlotPanel):
                     break
         self.canvas.finish("" if charts else "Every delay is 0.")
 
+    def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
+        now, k = orbits[0].states(np.array([t]))[0], self.canvas.plots.index(plot)
+        levels = [now[state] for state in self._shown_states if state < len(now)]
+        if self._page == "supply" and len(levels) == 2:
+            return [Dots(*levels, ink="bad")]
+        lines = levels[k : k + 1] if self._page == "growth" else []
+        return [Curve([x, x], [-np.inf, np.inf], ink="bad", weight=0.7) for x in lines]
+
     def _charts(self) -> list[Chart]:
         simulation = self.feeds.simulation.latest
         assert simulation
         scenario, theory = simulation.scenario, self.theory_now()
         empty = self.portrait.verdict.findings.empty_state if self.portrait else None
         nutrients = theory.nutrients() if theory else nutrients_from_equations(scenario, empty)
+        self._shown_states = [nutrient.state for nutrient in nutrients]
         kernels = kernel_chart(scenario)
         offered = {
             "supply": theory and len(nutrients) == 2,

@@ -1,16 +1,24 @@
 """Every state against time."""
 
+from __future__ import annotations
+
 import html
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.pictures.marks import Curve, Mark, Note
-from engine.pictures.time_series import readings, strips
+from engine.pictures.time_series import moment_marks, readings, strips
+from engine.tables import Row, data_times, orbit_rows
 from gui.panel import Services
 from gui.plot.plot import Plot
 from gui.plot_panel import PlotPanel, Point
 from gui.theme import look
 from gui.widgets import check_box
+
+if TYPE_CHECKING:
+    from engine.solve.orbit import Orbit
 
 
 class TrajectoryPanel(PlotPanel):
@@ -25,6 +33,7 @@ class TrajectoryPanel(PlotPanel):
         self.add_control(self._log)
         self._was_log = False
         self.feeds.simulation.updated.connect(self.refresh)
+        self.feeds.ghosts.updated.connect(self.refresh)
 
     def redraw(self) -> None:
         log = bool(self.settings.get("log"))
@@ -38,7 +47,7 @@ class TrajectoryPanel(PlotPanel):
         span = (0.0, simulation.scenario.until)
         if zoomed := [plot for plot in self.canvas.plots if plot.zoomed]:
             span = zoomed[0].view.ranges[0]
-        drawn = strips(simulation, span, log)
+        drawn = strips(simulation, span, log, self.feeds.ghosts.latest or ())
         plots = self.canvas.arrange([strip.height for strip in drawn])
         for plot, strip in zip(plots, drawn, strict=True):
             plot.view.setMouseEnabled(x=True, y=False)
@@ -53,6 +62,17 @@ class TrajectoryPanel(PlotPanel):
             zoomed[0].zoomed = True
         self.canvas.finish(html.escape(simulation.orbits[0].failure or ""))
 
+    def rows(self) -> Iterable[Row]:
+        simulation = self.feeds.simulation.latest
+        return (
+            orbit_rows(simulation.orbits[:1], data_times(simulation.orbits[0]))
+            if simulation
+            else []
+        )
+
+    def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
+        return moment_marks(plot.view.marks, t)
+
     def point_at(self, plot: Plot, point: Point | None) -> None:
         simulation = self.feeds.simulation.latest
         for each in self.canvas.plots:
@@ -66,7 +86,7 @@ class TrajectoryPanel(PlotPanel):
                     )
                     side = 1.1 if t > sum(each.view.ranges[0]) / 2 else -0.1
                     marks.append(Note(t, np.inf, text=text, anchor=(side, 0), boxed=True))
-            each.view.show_overlay(marks)
+            each.view.show_overlay("pointer", marks)
 
 
 PANEL = TrajectoryPanel

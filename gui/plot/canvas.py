@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QKeyEvent, QPainter
 
 from gui.document import Document
 from gui.plot.legend import Legend
@@ -31,7 +31,7 @@ class Canvas(pg.GraphicsView):
         self._progress: float | None = None
         self.addItem(self._legend)
         self.setMinimumSize(220, 150)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.restyle()
         look.changed.connect(self.restyle)
 
@@ -76,9 +76,16 @@ class Canvas(pg.GraphicsView):
             plot.restyle()
         self._lay_out()
 
+    @property
+    def page(self) -> QRectF:
+        return QRectF(self.viewport().rect())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.setAccepted(bool(self.plots) and self.plots[0].view.steer(event.key()))
+
     def draw(self, painter: QPainter) -> None:
         """Paint it all as it is on screen, for export."""
-        self.render(painter, QRectF(self.viewport().rect()), self.viewport().rect())
+        self.render(painter, self.page, self.viewport().rect())
 
     def drawForeground(self, painter: QPainter, _: Any) -> None:
         if self._progress is not None:

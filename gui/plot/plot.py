@@ -37,7 +37,9 @@ class Plot(pg.PlotItem):
 
     def fit(self, x: Range, y: Range, margins: tuple[float, float] = (0.04, 0.06)) -> None:
         """Make room for data in these ranges. A margin of 0 fits that axis exactly."""
-        if self.zoomed or (self._fitted and self._document.dragging):
+        if self.zoomed or (
+            self._fitted and self._document.dragging and not self._document.sweeping
+        ):
             return
         wanted = []
         for (low, high), (begin, end), margin in zip(
@@ -45,8 +47,13 @@ class Plot(pg.PlotItem):
         ):
             still_fits = begin <= low and high <= end and high - low > _EMPTIEST * (end - begin)
             room = margin * (high - low)
-            keep = self._fitted and margin and still_fits
-            wanted.append((begin, end) if keep else (low - room, high + room))
+            if self._fitted and margin and self._document.sweeping:  # they only ever grow
+                wanted.append(
+                    (low - room if low < begin else begin, high + 3 * room if high > end else end)
+                )
+            else:
+                keep = self._fitted and margin and still_fits
+                wanted.append((begin, end) if keep else (low - room, high + room))
         self._fitted = True
         if tuple(wanted) != self.view.ranges:
             self.view.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)

@@ -1,6 +1,7 @@
 """The inside of a plot: it paints marks, and lets the pointer zoom, pan and drag handles."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,14 @@ from gui.theme import look
 _REACH = 12
 """Pixels within which the pointer takes hold of a handle."""
 
+_PANS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOMS: dict[int, float] = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
+
 
 class View(pg.ViewBox):
     clicked = Signal(float, float)
@@ -30,7 +39,7 @@ class View(pg.ViewBox):
         self.setLimits(minXRange=1e-280, minYRange=1e-280)
         self.marks: Sequence[Mark] = ()
         self.backdrop: Sequence[Mark] = ()
-        self._overlay: Sequence[Mark] = ()
+        self._overlays: dict[str, Sequence[Mark]] = {}
         self._painted: tuple[object, QPixmap] | None = None
         self._document = document
         self._held: Handle | None = None
@@ -50,10 +59,10 @@ class View(pg.ViewBox):
             self.backdrop, self._painted = marks, None
             self.update()
 
-    def show_overlay(self, marks: Sequence[Mark]) -> None:
-        """What follows the pointer."""
-        if marks or self._overlay:
-            self._overlay = marks
+    def show_overlay(self, layer: str, marks: Sequence[Mark]) -> None:
+        """What follows the pointer, or Play."""
+        if marks or self._overlays.get(layer):
+            self._overlays[layer] = marks
             self.update()
 
     def boundingRect(self) -> QRectF:
@@ -64,7 +73,7 @@ class View(pg.ViewBox):
         painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
         if self.backdrop:
             self._paint_backdrop(painter)
-        paint_marks(painter, self._frame(), [*self.marks, *self._overlay])
+        paint_marks(painter, self._frame(), chain(self.marks, *self._overlays.values()))
         painter.restore()
 
     def hoverEvent(self, event: Any) -> None:
@@ -95,6 +104,21 @@ class View(pg.ViewBox):
         if event.isFinish():
             self._held = None
             self._document.end_drag()
+
+    def steer(self, key: int) -> bool:
+        """The arrows pan, + and - zoom, and Enter clicks the middle. Say if it was one of those."""
+        free = np.array(self.state["mouseEnabled"], dtype=float)
+        if key in _PANS:
+            self.translateBy(tuple(0.1 * free * _PANS[key] * np.ptp(self.ranges, axis=1)))
+        elif key in _ZOOMS:
+            self.scaleBy(tuple(_ZOOMS[key] ** free))
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.clicked.emit(*self._point(self.rect().center()))
+            return True
+        else:
+            return False
+        self.sigRangeChangedManually.emit(self.state["mouseEnabled"])
+        return True
 
     def _paint_backdrop(self, painter: QPainter) -> None:
         if painter.paintEngine().type() != QPaintEngine.Type.Raster:

@@ -9,7 +9,7 @@ import pytest
 from engine.analysis.explanation import as_json
 from engine.analysis.outcome import BISTABLE, NEUTRAL, WINS, Kind
 from engine.analysis.wording import cautions, sentence
-from engine.catalogue import model_ids
+from engine.built_ins import model_ids
 
 from drawing import draw
 from helpers import built, reference, verdict_of

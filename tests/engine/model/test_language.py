@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.catalogue import built_in, model_ids
+from engine.built_ins import built_in, model_ids
 from engine.errors import EquationError, InputError
 from engine.model.calculus import derivative, per_head
 from engine.model.functions import UNARY, evaluate
@@ -59,12 +59,12 @@ def test_any_text_parses_or_gives_a_place(text):
     try:
         statements = parse_equations(text)
     except EquationError as error:
-        assert 1 <= error.at[0] <= len(text.splitlines())
+        assert 1 <= error.at[0] <= len(text.split("\n"))
     else:
         assert all(statement.name for statement in statements)
 
 
-SMOOTH = [f"{name}(0.3 + x/4)" for name in UNARY if name != "floor"]
+SMOOTH = [f"{name}(0.3 + x/5)" for name in UNARY if name != "floor"]
 SMOOTH += [
     "x^y",
     "y^x / (1 + x)",

@@ -53,7 +53,7 @@ def test_functions_that_double_at_each_level_are_refused():
 
 def test_a_state_with_itself_as_a_factor_is_a_species():
     scenario = typed("x' = x (s - 1)\ns' = 1 - s x\nz' = -delay(z, 1)")
-    assert [state.role for state in scenario.model.states] == ["species", "other", "other"]
+    assert [state.role for state in scenario.model.states] == ["species", "resource", "other"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,66 @@
+"""Scenarios whose equations the user changes."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from engine.errors import InputError
+from engine.model.completing import completed
+from engine.model.definition import Model
+from engine.model.reader import model_from
+from engine.scenario import Changes, Scenario
+
+_BLANK = """\
+# Type a rate for each state. Every other name gets a slider.
+x' = r x (1 - x/K)
+"""
+_COPIED = "No theorem is claimed for a copy: its verdicts are computed."
+
+
+def blank() -> Scenario:
+    return Scenario.of(model_from(completed(_BLANK, "", {"title": "My model"}), "my-model"))
+
+
+def editable_copy(scenario: Scenario) -> Scenario:
+    model = scenario.model
+    entries = {
+        **model.entries,
+        "title": f"{model.title}, edited",
+        "source": f"After {model.source}" if model.source else "",
+        "summary": _COPIED,
+    }
+    copy = model_from(entries, f"{model.id}-edited")
+    return replace(scenario, model=copy, ghosts=(), title="", note="")
+
+
+def with_equations(scenario: Scenario, equations: str, period: str, earlier: Scenario) -> Scenario:
+    """Names keep their values and descriptions, and so do those that come back from `earlier`."""
+    known: dict[str, Any] = dict(scenario.model.entries)
+    for section in ("states", "parameters", "choices", "forcing", "symbols", "rules"):
+        known[section] = {**earlier.model.entries.get(section, {}), **known.get(section, {})}
+    model = model_from(completed(equations, period, known), scenario.model.id)
+    edited = replace(
+        Scenario.of(model),
+        until=scenario.until,
+        views=scenario.views,
+        title=scenario.title,
+        note=scenario.note,
+    )
+    values: Changes = {**earlier.choices, **earlier.values, **scenario.choices, **scenario.values}
+    kept = {
+        name: value for name, value in values.items() if name in {*edited.values, *edited.choices}
+    }
+    with suppress(InputError):
+        return edited.changed(kept)
+    for name, value in kept.items():  # a value may not suit its name's new role
+        with suppress(InputError):
+            edited = edited.changed({name: value})
+    return edited
+
+
+def typed_period(model: Model) -> str:
+    """Empty where the equations tell the period themselves, so that it can follow an edit."""
+    with suppress(InputError):
+        if "period" in completed(model.entries["equations"], "", model.entries):
+            return ""
+    return str(model.entries.get("period", ""))

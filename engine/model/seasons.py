@@ -1,0 +1,81 @@
+"""Find the period and the forcing of equations whose author has named neither."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.model.calculus import derivative
+from engine.model.checks import delays_in
+from engine.model.expand import Expander
+from engine.model.functions import COMPARISONS, LOGIC
+from engine.model.parser import Statement
+from engine.model.roles import TRIALS, trial_values
+from engine.model.tree import ONE, TIME, TWO, ZERO, Call, Expr, Name, Number, call, rewrite, walk
+
+
+def evident_period(rates: Sequence[Expr], states: Collection[str]) -> Expr | None:
+    """The period, if t enters only through sines and remainders that all have the same one."""
+    periods: set[Expr] = set()
+
+    def without_cycles(node: Expr) -> Expr:
+        match node:
+            case Call("sin" | "cos", (x,)):
+                length: Expr = TWO * Name("pi")
+            case Call("mod", (x, length)):
+                pass
+            case _:
+                return node
+        if TIME.id not in x.names or delays_in(node):
+            return node
+        slope = derivative(x, TIME.id)
+        jumps = any(_is_step(part) and TIME.id in part.names for part in walk(x))
+        if slope == ZERO or jumps or (slope.names | length.names) & {TIME.id, *states}:
+            return node
+        periods.add(_quotient(length, slope))
+        return ONE
+
+    aperiodic = [rewrite(rate, without_cycles) for rate in rates]
+    if len(periods) != 1 or any(TIME.id in rate.names for rate in aperiodic):
+        return None
+    return periods.pop()
+
+
+def evident_forcings(
+    statements: Sequence[Statement], expand: Expander, states: Collection[str]
+) -> dict[str, dict[str, Any]]:
+    """The [forcing] table for the definitions that depend on time alone."""
+    forcings = {}
+    for name in (statement.name for statement in statements if statement.kind == "definition"):
+        body = expand(Name(name))
+        if TIME.id in body.names and body.names.isdisjoint(states) and not delays_in(body):
+            is_switch = isinstance(body, Call) and body.op in COMPARISONS | LOGIC
+            forcings[name] = {"curve": not is_switch, "shade": is_switch}
+    return forcings
+
+
+def repeats(rates: Sequence[Expr], period: float, values: Mapping[str, float]) -> bool:
+    """Whether a period that someone has named is one, as far as trials can tell."""
+    t = period * np.random.default_rng(1).uniform(0, 3, TRIALS)
+    for rate in rates:
+        now, later = (trial_values(rate, values, {TIME.id: when}, {}) for when in (t, t + period))
+        if not np.allclose(now, later, rtol=1e-6, atol=0, equal_nan=True):
+            return False
+    return True
+
+
+def _is_step(node: Expr) -> bool:
+    return isinstance(node, Call) and node.op in {*COMPARISONS, *LOGIC, "floor", "mod"}
+
+
+def _quotient(length: Expr, slope: Expr) -> Expr:
+    match slope:
+        case _ if slope == length:
+            return ONE
+        case Call("/", (above, below)) if above == length:
+            return below
+        case Call("neg", (inner,)):
+            return _quotient(length, inner)
+        case Number():
+            return length / slope
+    return length / call("abs", slope)

@@ -1,0 +1,1 @@
+"""XPPAUT's .ode files: import, with XPPAUT's meaning, and export."""

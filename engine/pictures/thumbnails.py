@@ -1,0 +1,57 @@
+"""A small picture of a scene: the last of the panels that it opens, without words."""
+
+from engine.analysis.bifurcation import bifurcation_diagram
+from engine.analysis.maps.basins import basin_map
+from engine.analysis.maps.outcome_map import outcome_map
+from engine.jobs import Stop
+from engine.model.views import WINDOW
+from engine.pictures.branches import diagram_marks
+from engine.pictures.maps import basin_picture, outcome_picture
+from engine.pictures.markers import marker
+from engine.pictures.marks import Chart, Mark, Note, Patch, Range, extent
+from engine.pictures.phase_plane import Plane, field_marks, is_planar, orbit_marks
+from engine.pictures.time_series import strips
+from engine.scenario import Scenario
+from engine.solve.simulate import simulate
+from engine.sweep import Sweep
+
+_MAP_SIZE = 49
+
+
+def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
+    panel = scenario.views.get(WINDOW, {}).get("open", [""])[-1]
+    settings = scenario.views.get(panel, {})
+    if panel in ("outcome-map", "basins"):
+        x, y = (Sweep.read(settings[axis], scenario) for axis in "xy")
+        if panel == "basins":
+            picture = basin_picture(list(basin_map(scenario, (x, y), _MAP_SIZE // 2, stop))[-1])
+        else:
+            picture = outcome_picture(
+                list(outcome_map(scenario, (x, y), _MAP_SIZE, stop))[-1], None
+            )
+        return _chart([*picture.marks, *marker(scenario, (x, y))], x.span, y.span)
+    if panel == "bifurcation":
+        x = Sweep.read(settings["x"], scenario)
+        marks = diagram_marks(next(bifurcation_diagram(scenario, x, stop)), scenario.model.species)
+        return _chart(
+            [*marks, *marker(scenario, [x])], x.span, _roomy(extent(*(m.y for m in marks)))
+        )
+    simulation, plane = list(simulate(scenario, stop))[-1], Plane.chosen(scenario.model, settings)
+    if panel == "phase" and is_planar(scenario, plane):
+        marks = orbit_marks(simulation, plane)
+        view = _roomy(extent(*(m.x for m in marks))), _roomy(extent(*(m.y for m in marks)))
+        return _chart([*field_marks(scenario, plane, view, (8, 5)), *marks], *view)
+    strip = strips(simulation, (0, scenario.until), log=False)[0]
+    return _chart(strip.marks, (0, scenario.until), _roomy(strip.y_range))
+
+
+def _chart(marks: list[Mark], x: Range, y: Range) -> Chart:
+    plain = [
+        m for m in marks if not isinstance(m, Note) and not (isinstance(m, Patch) and not m.opacity)
+    ]
+    return Chart("", "", x, y, plain)
+
+
+def _roomy(span: Range) -> Range:
+    room = 0.06 * (span[1] - span[0])
+    return span[0] - room, span[1] + room

@@ -1,0 +1,73 @@
+"""Dialogs to await. Their exec() would run a second event loop under the other tasks."""
+
+import asyncio
+import os
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+from gui.settings import settings
+
+
+async def finished(dialog: QDialog) -> int:
+    """Show it, and give its result. It can still be read until the caller next awaits."""
+    result: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+    dialog.finished.connect(lambda code: None if result.done() else result.set_result(code))
+    dialog.open()
+    try:
+        return await result
+    finally:
+        dialog.hide()
+        dialog.deleteLater()
+
+
+async def ask(parent: QWidget, text: str, *answers: str, detail: str = "") -> str:
+    """The first answer is the default, and Escape gives the last."""
+    icon = QMessageBox.Icon.Question if len(answers) > 1 else QMessageBox.Icon.Warning
+    box = QMessageBox(icon, "Gause", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDetailedText(detail)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    await finished(box)
+    pressed = (
+        a for a, button in zip(answers, buttons, strict=True) if box.clickedButton() is button
+    )
+    return next(pressed, answers[-1]).replace("&", "")
+
+
+async def tell(parent: QWidget, text: str, detail: str = "") -> None:
+    await ask(parent, text, "&OK", detail=detail)
+
+
+async def file_to_open(parent: QWidget, kinds: str) -> Path | None:
+    dialog = QFileDialog(parent, "Open", _last_folder(), kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return await _chosen(dialog)
+
+
+async def file_to_write(parent: QWidget, title: str, name: str, suffix: str) -> Path | None:
+    dialog = QFileDialog(parent, title, _last_folder(), f"{suffix[1:].upper()} files (*{suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix[1:])
+    words = "".join(
+        letter if letter.isalnum() or letter in "-_" else " " for letter in name
+    ).split()
+    dialog.selectFile(" ".join(words)[:80] + suffix)
+    return await _chosen(dialog)
+
+
+async def _chosen(dialog: QFileDialog) -> Path | None:
+    if not await finished(dialog):
+        return None
+    path = Path(dialog.selectedFiles()[0])
+    settings().setValue("folder", str(path.parent))
+    return path
+
+
+def _last_folder() -> str:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (str(settings().value("folder", documents)), str(Path.home()))
+    return next((folder for folder in folders if os.path.isdir(folder)), "")  # noqa: PTH112

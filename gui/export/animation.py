@@ -1,0 +1,95 @@
+"""A sweep of one slider as an animated GIF."""
+
+import asyncio
+import html
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QImage, QPainter
+
+from engine.analysis.wording import sentence
+from engine.errors import InputError
+from engine.model.numbers import show_number
+from engine.model.symbols import rich_text
+from engine.saving import replacing
+from gui.export.pictures import SCREEN_DPI, Surface, image_of
+from gui.feeds import Feeds
+from gui.forms.slider import reach_of
+from gui.player import swept_to
+from gui.plot.text import Text
+from gui.theme import look
+
+_SECONDS, _PAUSE_AT_ENDS = 6.0, 0.8
+_MOST_PIXELS = 400_000_000
+
+
+async def save_sweep(
+    feeds: Feeds,
+    surface: Surface,
+    name: str,
+    count: int,
+    path: Path,
+    scale: float,
+    go_on: Callable[[float], bool],
+) -> None:
+    """Over the slider's range. `go_on` is told the progress, and can cancel."""
+    document, scenario = feeds.document, feeds.document.scenario
+    if count * scale**2 * surface.width() * surface.height() > _MOST_PIXELS:
+        raise InputError("This animation is too large; lower its resolution or its frames.")
+    reach, frames = reach_of(scenario, scenario.quantity(name)), []
+    rehearsal = [k / 8 for k in range(9)]  # lets the axes grow, so that they hold still after it
+    shares = [*rehearsal, *(k / (count - 1) for k in range(count))]
+    document.begin_drag(sweeping=True)
+    try:
+        for k, share in enumerate(shares):
+            if not (go_on(k / len(shares)) and document.sweeping):
+                return
+            if document.edit(partial(swept_to, name=name, reach=reach, share=share)):
+                await feeds.settle()
+                frames += [_frame(feeds, surface, name, scale)] if k >= len(rehearsal) else []
+    finally:
+        document.cancel_drag()
+    if not frames:
+        raise InputError(f"No value on the slider of {name} is allowed.")
+    await asyncio.to_thread(_write, frames, path)
+
+
+def _frame(feeds: Feeds, surface: Surface, name: str, scale: float) -> QImage:
+    """The panel, under the value and the verdict."""
+    scenario, portrait = feeds.document.scenario, feeds.portrait.latest
+    symbol = rich_text(scenario.model.symbols[name]) + "(0)" * (name in scenario.model.state_names)
+    value = Text(f"{symbol} = {show_number(scenario.values[name])}", look.font(1.2, bold=True))
+    words = html.escape(sentence(portrait.verdict)) if portrait else ""
+    verdict = Text(words, width=surface.width() - 20)
+    picture, line = image_of(surface, SCREEN_DPI * scale), value.size.height()
+    top = round(scale * 2.8 * line)
+    frame = QImage(
+        round(scale * surface.width()),
+        round(scale * surface.height()) + top,
+        QImage.Format.Format_RGB888,
+    )
+    frame.fill(look.colour("paper"))
+    with QPainter(frame) as painter:
+        painter.drawImage(0, top, picture)
+        painter.scale(scale, scale)
+        value.draw(painter, 10, 2)
+        verdict.draw(painter, 10, 2 + line)
+    return frame
+
+
+def _write(frames: list[QImage], path: Path) -> None:
+    from PIL import Image
+
+    images = [
+        Image.frombytes(
+            "RGB", f.size().toTuple(), bytes(f.constBits()), "raw", "RGB", f.bytesPerLine()
+        ).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        for f in frames
+    ]
+    durations = [round(1000 * _SECONDS / len(images))] * len(images)
+    durations[0] = durations[-1] = round(1000 * _PAUSE_AT_ENDS)
+    with replacing(path) as draft:
+        images[0].save(
+            draft, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0
+        )

@@ -1,0 +1,106 @@
+"""Open and save the document, and ask before anything is lost."""
+
+import asyncio
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from engine.catalogue import Opened, open_file
+from engine.errors import InputError
+from engine.lecture_file import save_lecture
+from engine.model.writing import toml_text
+from engine.model.xpp.exporting import ode_text
+from engine.saving import fingerprint, write_text
+from gui import dialogs
+from gui.document import Document
+from gui.settings import settings
+
+_KINDS = "Gause, model and XPPAUT files (*.gause *.toml *.ode *.GAUSE *.ODE);;All files (*)"
+_MOST_RECENT = 10
+
+
+class Files:
+    def __init__(self, window: QWidget, document: Document) -> None:
+        self._window, self._document = window, document
+        self._on_disk = b""  # the file's fingerprint when it was last read or written
+
+    @property
+    def name(self) -> str:
+        document = self._document
+        return document.path.name if document.path else document.scenario.name
+
+    def adopt(self, opened: Opened, place: int = 0, saved: bool = True) -> None:
+        self._document.load(opened.scenes, opened.path, place, saved)
+        self._on_disk = fingerprint(opened.path) if opened.path and saved else b""
+        if opened.path:
+            _remember(opened.path)
+
+    async def replace_with(self, opened: Opened) -> None:
+        if await self.may_discard():
+            self.adopt(opened)
+
+    async def open(self, path: Path | None = None) -> None:
+        if path := path or await dialogs.file_to_open(self._window, _KINDS):
+            opened = await asyncio.to_thread(open_file, path)
+            was_modified = self._document.modified
+            if await self.may_discard():
+                if was_modified and not self._document.modified:  # it may be the file just saved
+                    opened = await asyncio.to_thread(open_file, path)
+                self.adopt(opened)
+                _remember(path.absolute())
+
+    async def may_discard(self) -> bool:
+        if not self._document.modified:
+            return True
+        question = f"Save the changes to “{self.name}”?"
+        answer = await dialogs.ask(self._window, question, "&Save", "&Discard", "&Cancel")
+        return await self.save() if answer == "Save" else answer == "Discard"
+
+    async def save(self) -> bool:
+        path = self._document.path
+        if path and fingerprint(path) not in (self._on_disk, b""):
+            question = f"“{path.name}” has changed on disk, perhaps in another Gause."
+            answer = await dialogs.ask(self._window, question, "Save &As", "&Overwrite", "&Cancel")
+            if answer == "Cancel":
+                return False
+            path = path if answer == "Overwrite" else None
+        return await self._write(path) if path else await self.save_as()
+
+    async def save_as(self) -> bool:
+        name = self.name.removesuffix(".gause")
+        path = await dialogs.file_to_write(self._window, "Save As", name, ".gause")
+        return bool(path and await self._write(path))
+
+    async def export_model(self, suffix: str) -> None:
+        scenario = self._document.scenario
+        name = scenario.model.id
+        if path := await dialogs.file_to_write(self._window, "Export the Model", name, suffix):
+            is_ode = suffix == ".ode"
+            write_text(path, ode_text(scenario) if is_ode else toml_text(scenario.model.entries))
+
+    async def _write(self, path: Path) -> bool:
+        document = self._document
+        document.leaving.emit()
+        revision = document.revision
+        try:
+            await asyncio.to_thread(save_lecture, document.scenes, path)
+        except InputError as error:
+            kept = "Your work is still open, and any earlier file is as it was."
+            await dialogs.tell(self._window, f"{error}\n\n{kept}")
+            return False
+        self._on_disk = fingerprint(path)
+        document.mark_saved(path, revision)
+        _remember(path)
+        return True
+
+
+def recent_files() -> list[Path]:
+    stored = settings().value("recent", [])
+    return [
+        Path(p) for p in (stored if isinstance(stored, list) else [stored]) if isinstance(p, str)
+    ]
+
+
+def _remember(path: Path) -> None:
+    paths = dict.fromkeys([path, *recent_files()])
+    settings().setValue("recent", list(map(str, paths))[:_MOST_RECENT])

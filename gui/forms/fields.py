@@ -1,0 +1,51 @@
+"""What the form and the presenter's row of sliders have in common."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.errors import InputError
+from engine.model.definition import Quantity
+from engine.pictures.marks import state_ink
+from gui.document import Document
+from gui.forms.choice_field import ChoiceField
+from gui.forms.number_field import NumberField
+
+Field = NumberField | ChoiceField
+
+
+class FieldPage(QWidget):
+    """Fields for one model, which follow the document. Another model needs another page."""
+
+    sweep_wanted = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document, self.model = document, document.scenario.model
+        self.fields: dict[str, Field] = {}
+        document.changed.connect(self.follow)
+        document.refused.connect(self._complain)
+
+    def number_field(self, quantity: Quantity) -> NumberField:
+        ink = state_ink(self.model, quantity.species) if quantity.species else "faint"
+        self.fields[quantity.name] = field = NumberField(self.document, quantity, ink)
+        field.sweep_wanted.connect(self.sweep_wanted)
+        return field
+
+    def retire(self) -> None:
+        """Deleting waits, since one of its own buttons may be what asked for the new model."""
+        self.document.changed.disconnect(self.follow)
+        self.document.refused.disconnect(self._complain)
+        for field in self.fields.values():
+            for part in field.findChildren(QWidget):
+                part.blockSignals(True)
+        self.hide()
+        self.deleteLater()
+
+    def follow(self) -> None:
+        for field in self.fields.values():
+            field.forgive()
+            field.follow(self.document.scenario)
+
+    def _complain(self, error: InputError) -> None:
+        if field := self.fields.get(error.field or ""):
+            field.complaint.say(str(error))

@@ -1,0 +1,154 @@
+"""The examples, searchable, each with a picture that the engine has just computed."""
+
+from functools import partial
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QHideEvent, QIcon, QPainter, QPixmap, QShowEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine import tasks
+from engine.catalogue import example, example_ids
+from engine.pictures.marks import Chart
+from gui.feeds import Feed, Feeds
+from gui.plot.painting import Frame, paint_marks
+from gui.theme import look
+
+_PICTURE = QSize(196, 110)
+
+
+class Gallery(QDialog):
+    chosen = Signal(str)
+    added = Signal(str)
+
+    def __init__(self, parent: QWidget, feeds: Feeds) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Examples")
+        self.search = QLineEdit(
+            placeholderText="Search: an author, a figure, a word", clearButtonEnabled=True
+        )
+        self.search.setAccessibleName("Search the examples")
+        self.list = QListWidget()
+        self.list.setAccessibleName("Examples")
+        self._lay_out_list()
+        self.note = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.note.setAccessibleName("About this example")
+        self.note.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self._items: dict[str, QListWidgetItem] = {}
+        self._charts: dict[str, Chart] = {}
+        for name in example_ids():
+            self._items[name] = item = QListWidgetItem(
+                self._icon(name), example(name).title, self.list
+            )
+            item.setData(Qt.ItemDataRole.UserRole, name)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self._open = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
+        self._add = buttons.addButton("&Add to Lecture", QDialogButtonBox.ButtonRole.ActionRole)
+        self._open.setDefault(True)
+        column = QVBoxLayout(self)
+        for part in (self.search, self.list, self.note, buttons):
+            column.addWidget(part)
+        self.resize(QSize(1160, 860).boundedTo(self.screen().availableSize() - QSize(60, 70)))
+        self._feed: Feed[tuple[str, Chart]] = Feed(feeds, needs_analysis=True, lasting=True)
+        self._feed.updated.connect(self._receive)
+        feeds.started.connect(self._ask)
+        look.changed.connect(self._repaint)
+        self.search.textChanged.connect(self._filter)
+        self.list.currentItemChanged.connect(self._describe)
+        self.list.itemDoubleClicked.connect(self._choose)
+        buttons.accepted.connect(self._choose)
+        buttons.rejected.connect(self.reject)
+        self._add.clicked.connect(self._add_to_lecture)
+        self.list.setCurrentRow(0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.search.setFocus()
+        self.search.selectAll()
+        self._ask()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._feed.cancel()
+
+    def _lay_out_list(self) -> None:
+        self.list.setViewMode(QListWidget.ViewMode.IconMode)
+        self.list.setMovement(QListWidget.Movement.Static)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setWordWrap(True)
+        self.list.setIconSize(_PICTURE)
+        self.list.setGridSize(_PICTURE + QSize(24, 3 * self.fontMetrics().lineSpacing() + 18))
+
+    def _ask(self) -> None:
+        missing = [name for name in self._items if name not in self._charts]
+        if missing and self.isVisible():
+            self._feed.ask(missing, partial(tasks.draw_thumbnails, missing))
+
+    def _receive(self) -> None:
+        if self._feed.latest:
+            name, chart = self._feed.latest
+            self._charts[name] = chart
+            self._items[name].setIcon(self._icon(name))
+
+    def _repaint(self) -> None:
+        if not look.presenting:
+            for name, item in self._items.items():
+                item.setIcon(self._icon(name))
+
+    def _icon(self, name: str) -> QIcon:
+        zoom = 0.7  # thinner lines
+        pixmap = QPixmap(_PICTURE * self.devicePixelRatioF())
+        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
+        pixmap.fill(look.colour("paper"))
+        area = QRectF(1, 1, _PICTURE.width() / zoom - 2, _PICTURE.height() / zoom - 2)
+        with QPainter(pixmap) as painter:
+            painter.scale(zoom, zoom)
+            if chart := self._charts.get(name):
+                paint_marks(painter, Frame(area, chart.x_range, chart.y_range), chart.marks)
+            painter.setPen(look.colour("faint"))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(area)
+        icon = QIcon(pixmap)
+        icon.addPixmap(pixmap, QIcon.Mode.Selected)
+        return icon
+
+    def _filter(self) -> None:
+        """Every word may be anywhere, but a title that has them all is chosen first."""
+        words, best = self.search.text().casefold().split(), None
+        for name, item in reversed(self._items.items()):
+            scenario = example(name)
+            title = f"{name} {scenario.title}".casefold()
+            text = f"{title} {scenario.note} {scenario.model.title}".casefold()
+            item.setHidden(not all(word in text for word in words))
+            rank = all(word in title for word in words)
+            if not item.isHidden() and (best is None or rank >= best[0]):
+                best = rank, item
+        self.list.setCurrentRow(self.list.row(best[1]) if best else -1)
+        self._describe()
+
+    @property
+    def _name(self) -> str:
+        item = self.list.currentItem()
+        return str(item.data(Qt.ItemDataRole.UserRole)) if item and not item.isHidden() else ""
+
+    def _describe(self) -> None:
+        self.note.setPlainText(example(self._name).note if self._name else "No example matches.")
+        for button in (self._open, self._add):
+            button.setEnabled(bool(self._name))
+
+    def _choose(self) -> None:
+        if self._name:
+            self.accept()
+            self.chosen.emit(self._name)
+
+    def _add_to_lecture(self) -> None:
+        self.accept()
+        self.added.emit(self._name)
