@@ -23,10 +23,10 @@ from engine.model.tree import ZERO, Call, Expr, Name, replaced, substitute, walk
 from engine.scenario import Scenario
 from engine.solve.batch import flow
 from engine.solve.integration import Integration
-from engine.solve.kernels.stepper import Status
 from engine.solve.lowering import Lowered, at_rest, coordinate_rates, coordinates, densities
 from engine.solve.machine_code import Function
 from engine.solve.orbit import Orbit
+from engine.solve.structs import Status
 from engine.solve.system import System, input_names, to_coordinates
 
 TOLERANCE, ROUGH_TOLERANCE = 1e-9, 1e-6

@@ -9,8 +9,8 @@ from engine.jobs import Stop
 from engine.model.numbers import show_number
 from engine.scenario import Scenario
 from engine.solve.integration import Integration, longest_step
-from engine.solve.kernels.stepper import Status
 from engine.solve.orbit import Orbit
+from engine.solve.structs import Status
 from engine.solve.system import system_of, to_coordinates, to_states
 
 _TOLERANCE = 1e-8

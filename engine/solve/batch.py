@@ -5,11 +5,13 @@ import numpy as np
 from engine.arrays import Floats, Numeric
 from engine.jobs import Stop
 from engine.solve.integration import Integration
-from engine.solve.kernels.many import Tasks, flow_many
-from engine.solve.system import VECTOR_WIDTH, System
+from engine.solve.methods import VECTOR_WIDTH
+from engine.solve.native import loaded
+from engine.solve.structs import Tasks
+from engine.solve.system import System
 from engine.solve.workspace import error_weights, new_stepper
 
-_MOST_LANE_STEPS = 60_000
+_MOST_LANE_STEPS = 30_000
 """Beyond this many, the stiff method on one lane is likely to be quicker."""
 _MOST_STEPS = 300_000
 
@@ -56,7 +58,7 @@ def flow(
         error=by_lane[4],
         reviewed_t=by_lane[5],
     )
-    flow_many(stepper.address, tasks.address)
+    loaded("flow_many")(stepper.address, tasks.address)
     stop.check()
     for k in np.flatnonzero(tasks.t < tasks.end):
         run = Integration(system, inputs[k], tasks.y[k], tolerance, tasks.longest[k], tasks.t[k])

@@ -11,11 +11,8 @@ from engine.arrays import Floats
 from engine.jobs import Stop
 from engine.model.functions import evaluate
 from engine.scenario import Scenario
-from engine.solve.kernels.compiling import late_kernel
-from engine.solve.kernels.rodas import stiff_step
-from engine.solve.kernels.segments import enter_segment
-from engine.solve.kernels.single import advance
-from engine.solve.kernels.stepper import LARGEST, TERMS, Status
+from engine.solve.native import address_of, loaded
+from engine.solve.structs import LARGEST, TERMS, Status
 from engine.solve.system import System, system_of, to_coordinates
 from engine.solve.workspace import error_weights, new_stepper
 
@@ -106,13 +103,13 @@ class Integration:
         if s.count == s.room:
             self._move_steps(0, 2 * s.room)
         if s.stiff:
-            s.set(stiff_step=late_kernel(stiff_step))
+            s.set(stiff_step=address_of("stiff_step"))
         if end > self._kinks_end:
             self._kinks_end = max(end, 2 * self.t)
             kinks = self._find_kinks(self._kinks_end)
             s.set(kinks=kinks, kink_count=len(kinks))
         s.set(stop=stop.flag)
-        self.status = Status(advance(s.address, float(end), most_steps))
+        self.status = Status(loaded("advance")(s.address, float(end), most_steps))
         return self.status
 
     def skip_to(self, end: float, stop: Stop, most_steps: int = 2_000_000) -> bool:
@@ -130,7 +127,7 @@ class Integration:
         """The ends of the first `most` segments on which the equations do not switch."""
         s, times = self.stepper, [0.0]
         while times[-1] < end and len(times) <= most:
-            times.append(enter_segment(s.address, times[-1], float(end), s.longest))
+            times.append(loaded("segment_end")(s.address, times[-1], float(end), s.longest))
         return np.array(times)
 
     def _move_steps(self, first: int, room: int) -> None:

@@ -11,6 +11,7 @@ and works on `lanes` independent problems: row i of lane j is at `i * lanes + j`
 import ctypes
 import threading
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -27,7 +28,7 @@ _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, ctypes.c_int64)
 _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul", "/": "fdiv"}
 _INTRINSICS = {"abs": "fabs", "floor": "floor", "sqrt": "sqrt"}
 _C_NAMES = {"ln": "log", "^": "pow"}
-_COMPILING = threading.Lock()
+COMPILING = threading.Lock()
 
 
 class Function:
@@ -44,7 +45,7 @@ class Function:
         slots |= {name: (1, row) for row, name in enumerate(y)}
         slots |= {name: (2, row) for row, name in enumerate(c)}
         module = _Emitter(slots, width).module([rewrite(output, inline) for output in outputs])
-        with _COMPILING:
+        with COMPILING:
             self._engine = _load(str(module))  # owns the code
             self.address: int = self._engine.get_function_address("f")
         self._entry = _SIGNATURE(self.address)
@@ -58,17 +59,26 @@ class Function:
         return out
 
 
-def _load(assembly: str) -> Any:
+@cache
+def host_description() -> tuple[str, str, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # not every system reports them
         features = ""
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True
-    )
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(assembly), machine)
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def host_machine() -> Any:
+    """A new one each time, since an engine takes its machine with it."""
+    triple, cpu, features = host_description()
+    target = llvm.Target.from_triple(triple)
+    return target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
+
+
+def _load(assembly: str) -> Any:
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(assembly), host_machine())
     engine.finalize_object()
     return engine
 

@@ -10,7 +10,7 @@ from engine.arrays import Flags, Floats
 from engine.model.definition import Model
 from engine.model.numbers import show_number
 from engine.solve.integration import MOST_MEMORY, Integration
-from engine.solve.kernels.stepper import Status
+from engine.solve.structs import Status
 from engine.solve.system import to_states
 
 DEFAULT_TOLERANCE = 1e-6

@@ -10,8 +10,8 @@ from engine.arrays import Floats
 from engine.jobs import Stop
 from engine.scenario import Scenario
 from engine.solve.integration import Integration
-from engine.solve.kernels.stepper import Status
 from engine.solve.orbit import DEFAULT_TOLERANCE, Orbit
+from engine.solve.structs import Status
 
 _FIRST_REPORT, _LATER_REPORTS = 0.015, 0.15
 _MOST_SWITCHES = 600

@@ -22,9 +22,7 @@ from engine.solve.lowering import (
     presences,
 )
 from engine.solve.machine_code import Function
-
-VECTOR_WIDTH = 8
-"""Two AVX2 registers: one hides the other's latency."""
+from engine.solve.methods import VECTOR_WIDTH
 
 
 class System:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.solve.kernels.stepper import EPSILON, Stepper
+from engine.solve.methods import eighth_order, fifth_order
+from engine.solve.structs import EPSILON, Stepper
 from engine.solve.system import System
 
 _TINY = 1e-30
@@ -18,7 +19,11 @@ def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Step
     signed_rows = [i for i, state in enumerate(states) if state.role != "species"]
     noise = np.zeros(rows)
     noise[: len(states)] = [_NOISE[state.role] for state in states]
+    method = fifth_order() if lanes == 1 else eighth_order()
     return Stepper(
+        stages=len(method.nodes),
+        nodes=method.nodes,
+        sums=method.sums,
         rates=(system.rates if lanes == 1 else system.vector_rates).address,
         rows=rows,
         lanes=lanes,
@@ -26,7 +31,7 @@ def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Step
         c=np.zeros(len(system.constants) * lanes),
         t=np.zeros(lanes),
         stage_time=np.zeros(lanes),
-        k=np.zeros((7, rows * lanes)),
+        k=np.zeros((len(method.nodes), rows * lanes)),
         **{name: np.zeros(rows * lanes) for name in by_row},
         noise=noise,
         signed_count=len(signed_rows),

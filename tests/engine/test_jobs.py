@@ -5,8 +5,8 @@ import pytest
 
 from engine.jobs import Stop, Stopped, Worker
 from engine.solve.integration import Integration
-from engine.solve.kernels.stepper import Status
 from engine.solve.simulate import simulate
+from engine.solve.structs import Status
 
 from helpers import built
 

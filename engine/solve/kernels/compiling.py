@@ -1,44 +1,20 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
+import importlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from engine.folders import cache_folder
-
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract"},
-    "no_cfunc_wrapper": True,
-}
-_LATE_KERNELS: list[Any] = []  # keeps their code alive
-
-
-def _kernel_cache() -> Path:
-    """numba notices a change only in a kernel's own file, so name the cache after all of them."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return cache_folder("kernels", hashlib.sha256(sources).hexdigest()[:16])
-
-
-numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(_kernel_cache())
-
-
-def entry(function: F) -> F:
-    """A kernel that Python calls. It is cached on disk with all that it calls."""
-    return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
 def kernel(function: F) -> F:
     """A kernel that only kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(**wrappers, **_OPTIONS)(function))
 
 
 def spliced(function: F) -> F:
@@ -46,9 +22,8 @@ def spliced(function: F) -> F:
     return cast(F, numba.njit(inline="always")(function))
 
 
-@cache
-def late_kernel(function: Callable[[int], None]) -> int:
-    """The address of a kernel that is compiled, or loaded, only once it is needed."""
-    options = {name: _OPTIONS[name] for name in ("error_model", "fastmath")}
-    _LATE_KERNELS.append(numba.cfunc("void(int64)", cache=True, **options)(function))
-    return int(_LATE_KERNELS[-1].address)
+def compile_entry(module: str, name: str, signature: str) -> tuple[str, str]:
+    """A kernel as a C function: its LLVM assembly, with all that it calls, and its symbol."""
+    function = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+    compiled = numba.cfunc(signature, **_OPTIONS)(function)
+    return compiled.inspect_llvm(), compiled.native_name

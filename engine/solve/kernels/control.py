@@ -5,7 +5,7 @@ import math
 from engine.solve.kernels.compiling import kernel
 from engine.solve.kernels.memory import shifted
 from engine.solve.kernels.rates import evaluate_rates
-from engine.solve.kernels.stepper import Stepper
+from engine.solve.structs import Stepper
 
 HOPELESS = 1e30
 """The error given to a step that came out as NaN."""
@@ -49,10 +49,11 @@ def lane_error(s: Stepper, lane: int) -> float:
 
 
 @kernel
-def step_factor(error: float) -> float:
-    """About 0.9 error^(-1/5). The power 3/16 needs only square roots, which vectorise."""
+def step_factor(error: float, order: int) -> float:
+    """About 0.9 error^(-1/order). The powers 1/8 and 3/16 need only square roots."""
     eighth = math.sqrt(math.sqrt(math.sqrt(error)))
-    return min(8.0, max(0.1, 0.9 / (eighth * math.sqrt(eighth) + 1e-3)))
+    root = eighth if order == 8 else eighth * math.sqrt(eighth)
+    return min(8.0, max(0.1, 0.9 / (root + 1e-3)))
 
 
 @kernel

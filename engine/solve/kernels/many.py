@@ -6,46 +6,18 @@ stiff or stuck is handed back, for the loop for one orbit to finish.
 
 import math
 
-from engine.arrays import Floats, Integers
-from engine.solve.kernels.compiling import entry, kernel, spliced
+from engine.solve.kernels.compiling import kernel, spliced
 from engine.solve.kernels.control import HOPELESS, first_step, refuse_false_crossings, step_factor
-from engine.solve.kernels.dormand_prince import explicit_step
-from engine.solve.kernels.memory import Struct, shifted
+from engine.solve.kernels.explicit import explicit_step
+from engine.solve.kernels.memory import shifted, stepper_at, tasks_at
 from engine.solve.kernels.rates import evaluate_rates
 from engine.solve.kernels.segments import enter_segment
-from engine.solve.kernels.stepper import Stepper, stepper_at
+from engine.solve.structs import Stepper, Tasks
 
-_REVIEW = 256
+_REVIEW = 128
 """Every so many steps, each lane's pace is judged."""
 
 
-class Tasks(Struct):
-    count: int
-    begun: int
-    input_count: int
-    constant_count: int
-    most_steps: int  # a task that would need more is handed back
-    inputs: Floats  # (count, input_count)
-    y: Floats  # (count, rows): the start, and then how far it got
-    absolute: Floats  # (count, rows)
-    t: Floats  # (count,), like y
-    end: Floats
-    longest: Floats
-
-    # For each lane.
-    task: Integers  # -1 when idle
-    segment_end: Floats
-    next_h: Floats
-    lane_longest: Floats
-    t_new: Floats
-    error: Floats
-    reviewed_t: Floats
-
-
-tasks_at = Tasks.viewer()
-
-
-@entry
 def flow_many(stepper: int, tasks: int) -> None:
     s, q = stepper_at(stepper), tasks_at(tasks)
     steps = 0
@@ -126,13 +98,13 @@ def _step(s: Stepper, q: Tasks) -> None:
             error[lane] = max(error[lane], errors[lane] if errors[lane] < HOPELESS else HOPELESS)
     for row in range(s.rows):
         y, y_new = shifted(s.y, row * lanes), shifted(s.y_new, row * lanes)
-        k, k_new = shifted(s.k, row * lanes), shifted(s.k, (6 * s.rows + row) * lanes)
+        k, k_new = shifted(s.k, row * lanes), shifted(s.k, ((s.stages - 1) * s.rows + row) * lanes)
         for lane in range(lanes):
             old, new, old_rate, new_rate = y[lane], y_new[lane], k[lane], k_new[lane]
             y[lane] = new if error[lane] <= 1 else old
             k[lane] = new_rate if error[lane] <= 1 else old_rate
     for lane in range(lanes):
-        proposal = h[lane] * step_factor(error[lane])
+        proposal = h[lane] * step_factor(error[lane], 8)
         cut_short = (t_new[lane] == q.segment_end[lane]) & (error[lane] < 0.5)
         next_h[lane] = max(proposal, next_h[lane] if cut_short else 1e-300)
         t[lane] = t_new[lane] if error[lane] <= 1 else t[lane]

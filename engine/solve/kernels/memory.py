@@ -1,13 +1,8 @@
-"""Plain C memory for the kernels: structs, pointers and calls to machine code.
-
-numba hands an array to each function as seven words, and compiles all of that at every call. With
-one pointer to a struct instead, the first launch compiles several times faster.
-"""
+"""Teach numba plain C memory: structs, pointers and calls to machine code."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Self, get_type_hints
+from typing import Any, TypeVar
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
@@ -21,61 +16,30 @@ from numba.extending import (
 )
 
 from engine.arrays import Flags, Floats, Integers
+from engine.solve.structs import Stepper, Struct, Tasks
 
 _SCALARS = {int: types.int64, float: types.float64}
 _POINTERS = {Floats: types.float64, Integers: types.int64, Flags: types.uint8}
 
 
-class Struct:
-    """Python and the kernels see the same annotated fields.
+S = TypeVar("S", bound=Struct)
 
-    Where Python has an array, a kernel has a bare pointer: indices are flat and unchecked.
-    """
 
-    _layout: ClassVar[np.dtype[np.void]]
-    address: int
+def _viewer(kind: type[S]) -> Callable[[int], S]:
+    """A function with which kernels turn an address into the struct."""
+    fields = {
+        name: _SCALARS.get(field) or types.CPointer(_POINTERS[field])
+        for name, field in kind.fields().items()
+    }
+    struct = _StructPointer(kind.__name__, fields)
 
-    def __init__(self, **fields: Any) -> None:
-        self.__dict__["_record"] = np.zeros(1, self._layout)
-        self.__dict__["address"] = self._record.ctypes.data
-        self.set(**fields)
+    def view(_: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(struct))
 
-    def __init_subclass__(cls) -> None:
-        fields = cls._fields().items()
-        cls._layout = np.dtype([(name, "f8" if kind is float else "i8") for name, kind in fields])
+        return struct(types.int64), generate
 
-    def set(self, **fields: Any) -> None:
-        for name, value in fields.items():
-            if isinstance(value, np.ndarray):
-                assert value.flags.c_contiguous, name
-                self.__dict__[name] = value  # keeps the memory alive
-                value = value.ctypes.data
-            self._record[name] = value
-
-    def __getattr__(self, name: str) -> Any:
-        return self._record[name].item()
-
-    @classmethod
-    def viewer(cls) -> Callable[[int], Self]:
-        """A function with which kernels turn `address` into the struct."""
-        fields = {
-            name: _SCALARS.get(kind) or types.CPointer(_POINTERS[kind])
-            for name, kind in cls._fields().items()
-        }
-        struct = _StructPointer(cls.__name__, fields)
-
-        def view(_: Any, address: Any) -> Any:
-            def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-                return builder.inttoptr(values[0], context.get_value_type(struct))
-
-            return struct(types.int64), generate
-
-        return intrinsic(view)  # type: ignore[no-any-return]
-
-    @classmethod
-    def _fields(cls) -> dict[str, Any]:
-        own = get_type_hints(Struct)
-        return {name: kind for name, kind in get_type_hints(cls).items() if name not in own}
+    return intrinsic(view)  # type: ignore[no-any-return]
 
 
 class _StructPointer(types.Type):
@@ -137,3 +101,5 @@ shifted: Callable[[Floats, int], Floats] = intrinsic(_shifted)
 """The pointer to `pointer[offset]`."""
 call_machine_code: Callable[..., None] = intrinsic(_call_machine_code)
 """Call the C function at an address. This is how one cached kernel serves every model."""
+
+stepper_at, tasks_at = _viewer(Stepper), _viewer(Tasks)

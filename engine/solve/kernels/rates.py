@@ -3,7 +3,7 @@
 from engine.arrays import Floats
 from engine.solve.kernels.compiling import kernel
 from engine.solve.kernels.memory import call_machine_code, shifted
-from engine.solve.kernels.stepper import TERMS, Stepper
+from engine.solve.structs import TERMS, Stepper
 
 
 @kernel

@@ -11,9 +11,9 @@ import numpy as np
 from engine.arrays import Floats
 from engine.solve.kernels.compiling import kernel
 from engine.solve.kernels.control import allowed_error
-from engine.solve.kernels.memory import shifted
+from engine.solve.kernels.memory import shifted, stepper_at
 from engine.solve.kernels.rates import evaluate_rates
-from engine.solve.kernels.stepper import EPSILON, TERMS, Stepper, stepper_at
+from engine.solve.structs import EPSILON, TERMS, Stepper
 
 GAMMA = 0.25
 TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
@@ -67,7 +67,7 @@ _NUDGE = math.sqrt(EPSILON)
 
 
 def stiff_step(address: int) -> None:
-    """As `explicit_step` for one lane; it also fills the step's polynomial. A `late_kernel`."""
+    """As `explicit_step` for one lane; it also fills the step's polynomial."""
     s = stepper_at(address)
     p = shifted(s.polynomials, s.count * TERMS * s.states)
     rows, n, h, u = s.rows, s.states, s.h[0], s.u

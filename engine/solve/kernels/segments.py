@@ -1,9 +1,9 @@
 """Find the segments of time on which the equations do not switch."""
 
 from engine.arrays import Floats
-from engine.solve.kernels.compiling import entry, kernel
-from engine.solve.kernels.memory import call_machine_code, shifted
-from engine.solve.kernels.stepper import EPSILON, Stepper, stepper_at
+from engine.solve.kernels.compiling import kernel
+from engine.solve.kernels.memory import call_machine_code, shifted, stepper_at
+from engine.solve.structs import EPSILON, Stepper
 
 _MARGIN = 64 * EPSILON
 """Switches closer together than this, relative to t, count as one."""
@@ -11,7 +11,7 @@ _LOOKS_PER_STEP = 16
 _LOOKS = 512
 
 
-@entry
+@kernel
 def enter_segment(address: int, t: float, end: float, longest_step: float) -> float:
     """Return where the segment that starts at `t` ends, and set `segment_c` for it.
 
@@ -36,6 +36,11 @@ def enter_segment(address: int, t: float, end: float, longest_step: float) -> fl
             break
         frozen_at = t + (end - t) / 2
     return end
+
+
+def segment_end(address: int, t: float, end: float, longest_step: float) -> float:
+    """The same, for Python to call."""
+    return enter_segment(address, t, end, longest_step)
 
 
 @kernel

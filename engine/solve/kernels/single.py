@@ -3,7 +3,7 @@
 import math
 
 from engine.arrays import Floats
-from engine.solve.kernels.compiling import entry, kernel, spliced
+from engine.solve.kernels.compiling import kernel, spliced
 from engine.solve.kernels.control import (
     HOPELESS,
     allowed_error,
@@ -12,11 +12,11 @@ from engine.solve.kernels.control import (
     refuse_false_crossings,
     step_factor,
 )
-from engine.solve.kernels.dormand_prince import explicit_polynomial, explicit_step, is_held_back
-from engine.solve.kernels.memory import call_machine_code, shifted
+from engine.solve.kernels.explicit import explicit_polynomial, explicit_step, is_held_back
+from engine.solve.kernels.memory import call_machine_code, shifted, stepper_at
 from engine.solve.kernels.rates import evaluate_rates
 from engine.solve.kernels.segments import enter_segment
-from engine.solve.kernels.stepper import EPSILON, LARGEST, TERMS, Status, Stepper, stepper_at
+from engine.solve.structs import EPSILON, LARGEST, TERMS, Status, Stepper
 
 _MOST_PASSES = 8
 _MOST_FORCED = 40
@@ -24,7 +24,6 @@ _SHORTEST = 8 * EPSILON
 _STIFF_TRIAL = 30
 
 
-@entry
 def advance(address: int, end: float, most_steps: int) -> int:
     """Go on towards `end`, landing on every switch and every kink. Return a `Status`."""
     s = stepper_at(address)
@@ -47,7 +46,7 @@ def advance(address: int, end: float, most_steps: int) -> int:
         lands = t + 1.01 * h >= segment_end
         t_new = segment_end if lands else t + h
         error = _attempt(s, t_new)
-        s.next_h = (t_new - t) * step_factor(error)
+        s.next_h = (t_new - t) * step_factor(error, 5)
         if error > 1:
             if h > shortest:
                 continue

@@ -1,27 +1,14 @@
-"""The explicit method: Dormand and Prince's 5(4) pair, with Shampine's dense output."""
+"""One step of an explicit method of methods.py, and the dense output of the 5(4) pair."""
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.solve.kernels.compiling import kernel
 from engine.solve.kernels.control import allowed_error
-from engine.solve.kernels.memory import shifted
+from engine.solve.kernels.memory import call_machine_code, shifted
 from engine.solve.kernels.rates import evaluate_rates
-from engine.solve.kernels.stepper import Stepper
+from engine.solve.structs import Stepper
 
-C = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
-A = np.array(
-    [
-        [0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-    ]
-)
-ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 DENSE = np.array(
     [
         -12715105075 / 11282082432,
@@ -37,26 +24,18 @@ DENSE = np.array(
 
 @kernel
 def explicit_step(s: Stepper) -> None:
-    """From `y`, whose rates are in `k[0]`, fill `y_new`, its rates `k[6]`, and `error`."""
+    """From `y`, whose rates are in `k[0]`, fill `y_new`, its rates in the last k, and `error`."""
     size, y, h, k, error = s.rows * s.lanes, s.y, s.h, s.k, s.error
-    for stage in range(1, 7):
-        point = s.stage if stage < 6 else s.y_new
-        for i in range(size):
-            total = 0.0
-            for j in range(
-                6
-            ):  # a fixed length vectorises; a weight of 0 reads k[0], which is finite
-                total += A[stage, j] * k[(j if j < stage else 0) * size + i]
-            point[i] = y[i] + h[i] * total
+    for stage in range(1, s.stages):
+        point, node = s.stage if stage < s.stages - 1 else s.y_new, s.nodes[stage]
+        call_machine_code(s.sums[stage], h, k, y, point, size)
         for lane in range(s.lanes):
-            s.stage_time[lane] = s.t[lane] + C[stage] * h[lane]
+            s.stage_time[lane] = s.t[lane] + node * h[lane]
         evaluate_rates(s, point, shifted(k, stage * size))
+    call_machine_code(s.sums[0], h, k, y, error, size)
     y_new, relative, absolute = s.y_new, s.relative, s.absolute
     for i in range(size):
-        total = 0.0
-        for j in range(7):
-            total += ERROR[j] * k[j * size + i]
-        error[i] = abs(h[i] * total) / (relative[i] * max(abs(y[i]), abs(y_new[i])) + absolute[i])
+        error[i] /= relative[i] * max(abs(y[i]), abs(y_new[i])) + absolute[i]
 
 
 @kernel

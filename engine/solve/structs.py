@@ -1,11 +1,15 @@
-"""The memory that the integrators work on. Python allocates it; the kernels fill it."""
+"""The memory that the integrators work on. Python allocates it; the kernels fill it.
+
+numba would hand an array to each function as seven words, and compile all of that at every call.
+With one pointer to a struct instead, a kernel is a plain C function that runs without numba.
+"""
 
 from enum import IntEnum
+from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 
 from engine.arrays import Flags, Floats, Integers
-from engine.solve.kernels.memory import Struct
 
 EPSILON = float(np.finfo(float).eps)
 LARGEST = 1e300
@@ -22,9 +26,47 @@ class Status(IntEnum):
     OVERFLOW = 4
 
 
+class Struct:
+    """Python and the kernels see the same annotated fields.
+
+    Where Python has an array, a kernel has a bare pointer: indices are flat and unchecked.
+    """
+
+    _layout: ClassVar[np.dtype[np.void]]
+    address: int
+
+    def __init__(self, **fields: Any) -> None:
+        self.__dict__["_record"] = np.zeros(1, self._layout)
+        self.__dict__["address"] = self._record.ctypes.data
+        self.set(**fields)
+
+    def __init_subclass__(cls) -> None:
+        fields = cls.fields().items()
+        cls._layout = np.dtype([(name, "f8" if kind is float else "i8") for name, kind in fields])
+
+    def set(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                assert value.flags.c_contiguous, name
+                self.__dict__[name] = value  # keeps the memory alive
+                value = value.ctypes.data
+            self._record[name] = value
+
+    def __getattr__(self, name: str) -> Any:
+        return self._record[name].item()
+
+    @classmethod
+    def fields(cls) -> dict[str, Any]:
+        own = get_type_hints(Struct)
+        return {name: kind for name, kind in get_type_hints(cls).items() if name not in own}
+
+
 class Stepper(Struct):
     # One Runge-Kutta step in each lane. Row i of lane j is at i * lanes + j.
     rates: int  # the address of the machine code
+    stages: int  # of the explicit method; the last is the rates at the step's end
+    nodes: Floats  # (stages,)
+    sums: Integers  # (stages,): addresses of the machine code for the error, then for each stage
     rows: int
     lanes: int
     tolerance: float
@@ -36,7 +78,7 @@ class Stepper(Struct):
     y: Floats
     stage: Floats
     y_new: Floats
-    k: Floats  # (7, rows * lanes)
+    k: Floats  # (stages, rows * lanes)
     error: Floats  # in units of what is allowed,
     relative: Floats  # which is relative * |y| + absolute
     absolute: Floats
@@ -90,4 +132,26 @@ class Stepper(Struct):
     u: Floats  # (8, rows): the stiff method's six stages, ∂f/∂t, and a spare row
 
 
-stepper_at = Stepper.viewer()
+class Tasks(Struct):
+    count: int
+    begun: int
+    input_count: int
+    constant_count: int
+    most_steps: int  # a task that would need more is handed back
+    inputs: Floats  # (count, input_count)
+    y: Floats  # (count, rows): the start, and then how far it got
+    absolute: Floats  # (count, rows)
+    t: Floats  # (count,), like y
+    end: Floats
+    longest: Floats
+
+    # For each lane.
+    task: Integers  # -1 when idle
+    segment_end: Floats
+    next_h: Floats
+    lane_longest: Floats
+    t_new: Floats
+    error: Floats
+    reviewed_t: Floats
+
+

@@ -1,0 +1,95 @@
+"""The kernels as C functions. numba compiles each once; after that it is read from the cache.
+
+The cache holds plain object code, so a later launch need not import numba, which would take longer
+than all the rest. ctypes lets go of the GIL for each call.
+"""
+
+import ctypes
+import hashlib
+import threading
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+
+from engine.errors import InputError
+from engine.folders import cache_folder
+from engine.saving import replacing
+from engine.solve.machine_code import COMPILING, host_description, host_machine
+
+_TYPES = {"int64": ctypes.c_int64, "float64": ctypes.c_double, "void": None}
+_ENTRIES = {  # the module, the result, the arguments
+    "advance": ("single", "int64", "int64", "float64", "int64"),
+    "segment_end": ("segments", "float64", "int64", "float64", "float64", "float64"),
+    "flow_many": ("many", "void", "int64", "int64"),
+    "stiff_step": ("rodas", "void", "int64"),
+}
+_LOCKS = {name: threading.Lock() for name in _ENTRIES}
+_ENGINES: dict[str, Any] = {}  # they own the code
+
+
+@cache
+def loaded(name: str) -> Any:
+    result, *arguments = (_TYPES[kind] for kind in _ENTRIES[name][1:])
+    return ctypes.CFUNCTYPE(result, *arguments)(address_of(name))  # type: ignore[arg-type]
+
+
+@cache
+def address_of(name: str) -> int:
+    with _LOCKS[name]:
+        if name not in _ENGINES:
+            code = _object_code(name)
+            with COMPILING:
+                engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
+                engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+                engine.finalize_object()
+            _ENGINES[name] = engine
+        return int(_ENGINES[name].get_function_address(name))
+
+
+def _object_code(name: str) -> bytes:
+    """Behind its checksum in the cache, since damaged code would crash and not fail."""
+    path = _folder() / name
+    with suppress(OSError):
+        stored = path.read_bytes()
+        if stored[:32] == hashlib.sha256(stored[32:]).digest():
+            return stored[32:]
+    code = _compile(name)
+    with suppress(InputError), replacing(path) as draft:
+        draft.write_bytes(hashlib.sha256(code).digest() + code)
+    return code
+
+
+def _compile(name: str) -> bytes:
+    from engine.solve.kernels.compiling import compile_entry
+
+    source, result, *arguments = _ENTRIES[name]
+    assembly, symbol = compile_entry(source, name, f"{result}({', '.join(arguments)})")
+    with COMPILING:
+        module = llvm.parse_assembly(assembly)
+        for value in (*module.functions, *module.global_variables):
+            if not value.is_declaration and value.name != symbol:
+                value.linkage = "internal"
+        module.get_function(symbol).name = name
+        # Seen whole, no kernel can raise, and numba's calls into Python for that fall away.
+        machine, tuning = host_machine(), llvm.create_pipeline_tuning_options(2)
+        tuning.loop_vectorization = True
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(module, passes)
+        needed = [value.name for value in module.functions if value.is_declaration]
+        if strangers := [name for name in needed if name.startswith(("Py", "numba", "NRT"))]:
+            raise RuntimeError(f"the kernel {name} needs {strangers}, so it cannot run alone")
+        return bytes(machine.emit_object(module))
+
+
+@cache
+def _folder() -> Path:
+    """Named after all that the code depends on."""
+    here = Path(__file__).parent
+    sources = [*sorted((here / "kernels").glob("*.py")), here / "structs.py", here / "native.py"]
+    facts = repr((llvmlite.__version__, host_description())).encode()
+    digest = hashlib.sha256(b"".join([facts, *map(Path.read_bytes, sources)]))
+    return cache_folder("kernels", digest.hexdigest()[:16])

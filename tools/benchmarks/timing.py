@@ -1,0 +1,50 @@
+"""Time solvers fairly: each at its fastest setting that is at least as accurate as Gause."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from engine.arrays import Floats
+
+
+class Trial(NamedTuple):
+    """One solver at one setting. `seconds` stands in for timing `solve`, where that cannot be."""
+
+    setting: str
+    solve: Callable[[], Floats]
+    seconds: Callable[[], float] | None = None
+
+
+class Result(NamedTuple):
+    setting: str
+    seconds: float
+    error: float
+
+
+def best_time(work: Callable[[], object], budget: float = 0.6, fewest: int = 3) -> float:
+    """The shortest of several runs, which is the one least disturbed."""
+    times: list[float] = []
+    while len(times) < fewest or sum(times) < budget:
+        begin = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - begin)
+    return min(times)
+
+
+def measured(trial: Trial, error_of: Callable[[Floats], float]) -> Result:
+    error = error_of(trial.solve())
+    return Result(trial.setting, trial.seconds() if trial.seconds else best_time(trial.solve), error)
+
+
+def fastest(
+    ladders: Iterable[Iterable[Trial]], error_of: Callable[[Floats], float], allowed: float
+) -> Result:
+    """Each ladder is one method, from loose to tight; its first rung that is good enough counts."""
+    rungs = (next((t for t in ladder if error_of(t.solve()) <= allowed), None) for ladder in ladders)
+    return min((measured(rung, error_of) for rung in rungs if rung), key=lambda r: r.seconds)
+
+
+def report(name: str, result: Result, ours: Result) -> None:
+    ratio = "" if result is ours else f"  Gause is {result.seconds / ours.seconds:.2f}× as fast"
+    time_and_error = f"{1e3 * result.seconds:9.3f} ms  error {result.error:.1e}"
+    print(f"  {name:10} {result.setting:28} {time_and_error}{ratio}", flush=True)
