@@ -1,5 +1,6 @@
 """Gause's entry point: open the window, or run one command."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +12,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     def run() -> int:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         if arguments.command == "window":
+            gc.disable()  # until all is loaded: that makes many objects and little garbage
             from gui.application import open_window
 
             return open_window(arguments)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,10 @@ class Scenario:
         kept = {name: value for name, value in merged.items() if value is not None}
         return replace(self, views={**self.views, panel: kept})
 
+    def is_identical(self, other: Scenario) -> bool:
+        """Equal, and shown and described alike."""
+        return all(getattr(self, f.name) == getattr(other, f.name) for f in fields(self))
+
     def with_ghost(self) -> Scenario:
         """A copy that keeps the present curves in view."""
         ghost = Scenario(self.model, self.values, self.choices, self.until)
@@ -98,7 +103,7 @@ class Scenario:
             raise InputError(f"{name!r} is not a state; there are {', '.join(names)}.")
         return self.model.states[names.index(name)]
 
-    @property
+    @cached_property
     def equations(self) -> Equations:
         return equations_of(self.model, self.choices)
 
@@ -110,7 +115,7 @@ class Scenario:
     def parameters(self) -> Floats:
         return np.array([self.values[parameter.name] for parameter in self.model.parameters])
 
-    @property
+    @cached_property
     def period(self) -> float | None:
         period = self.equations.period
         return float(evaluate(period, self.values)) if period and self.equations.forced else None

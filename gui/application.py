@@ -1,6 +1,7 @@
 """Start Qt and its asyncio loop, and open the window."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -79,12 +80,20 @@ async def _live(arguments: Namespace) -> int:
     if sys.platform == "darwin":
         application().installEventFilter(_FileOpener(window))
     window.show_as_left()
-    starting = asyncio.create_task(window.start())
+    starting = asyncio.create_task(_start(window))
     window.perform(partial(dialogs.tell, window, refusal) if refusal else window.recovery.offer)
     await closed.wait()
     await window.finish()
     await starting
     return BAD_INPUT if refusal else 0
+
+
+async def _start(window: MainWindow) -> None:
+    try:
+        await window.start()
+    finally:
+        gc.freeze()  # or each full collection would walk all the libraries, and drop frames
+        gc.enable()
 
 
 class _FileOpener(QObject):

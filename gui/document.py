@@ -107,7 +107,7 @@ class Document(QObject):
         except InputError as error:
             self.refused.emit(error)
             return False
-        if vars(scenario) != vars(self.scenario):
+        if not scenario.is_identical(self.scenario):
             self._record(self._with(Scene(scenario, self.original)), self._drag or gesture)
         self.changed.emit()
         return True

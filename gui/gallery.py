@@ -52,10 +52,10 @@ class Gallery(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self._open = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
         self._add = buttons.addButton("&Add to Lecture", QDialogButtonBox.ButtonRole.ActionRole)
-        self._open.setDefault(True)
         column = QVBoxLayout(self)
         for part in (self.search, self.list, self.note, buttons):
             column.addWidget(part)
+        self._open.setDefault(True)  # only once the buttons are in the dialog
         self.resize(QSize(1160, 860).boundedTo(self.screen().availableSize() - QSize(60, 70)))
         self._feed: Feed[tuple[str, Chart]] = Feed(feeds, needs_analysis=True, lasting=True)
         self._feed.updated.connect(self._receive)

@@ -106,7 +106,9 @@ class _Run:
     def _trends(self) -> Floats:
         """The change of each coordinate's mean from one stretch of time to the next."""
         windows = self.y[1:].reshape(_WINDOWS, -1, self.y.shape[1])
-        return np.diff(_bump(windows.shape[1]) @ windows, axis=0)
+        trends = np.diff(_bump(windows.shape[1]) @ windows, axis=0)
+        noise = _TOLERANCE * np.where(self._species, 1.0, np.abs(self.y).max(axis=0))
+        return np.where(np.abs(trends) > noise, trends, 0.0)
 
     def _far_below(self) -> Flags:
         """Species that, for the whole second half, stay e⁴⁰ below their earlier peak."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from engine.arrays import Numeric
@@ -117,16 +118,16 @@ class Model:
     views: Mapping[str, Mapping[str, Any]]  # how the panels first show it
     entries: Mapping[str, Any]  # the file that it was read from, to be edited or saved
 
-    @property
+    @cached_property
     def state_names(self) -> tuple[str, ...]:
         return tuple(state.name for state in self.states)
 
-    @property
+    @cached_property
     def species(self) -> tuple[int, ...]:
         """The indices of the states that are populations."""
         return tuple(i for i, state in enumerate(self.states) if state.role == "species")
 
-    @property
-    def quantities(self) -> dict[str, Quantity]:
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
         """The parameters, then the starting values, by name."""
         return {q.name: q for q in (*self.parameters, *(state.start for state in self.states))}

@@ -2,47 +2,78 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
+
+from numpy.polynomial import Chebyshev, Polynomial
 
 from engine.model.tree import ONE, TWO, Call, Expr, Number, call
 
-# Each constant in parts, of which all but the last multiply a whole number without rounding.
-_LN2_PARTS = (0.6931471803691238, 1.9082149292705877e-10)
-_PI_PARTS = (3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16)
-_EXP_SERIES = [1 / math.factorial(k) for k in range(13)]
-_SIN_SERIES = [(-1) ** k / math.factorial(2 * k + 1) for k in range(11)]
 _HALF = Number(0.5)
 _HIGHEST_PRODUCT = 8
 
 
-def inline(node: Expr) -> Expr:
-    """A rule for `rewrite`. The results are within a few units in the last place."""
-    match node:
-        case Call("exp", (x,)):
-            return _exp(x)
-        case Call("sin", (x,)):
-            turns = _nearest(x * Number(1 / math.pi))
-            return _sine(_reduced(x, turns, _PI_PARTS), turns)
-        case Call("cos", (x,)):
-            turns = _nearest(x * Number(1 / math.pi) + _HALF)
-            return _sine(_reduced(x, turns - _HALF, _PI_PARTS), turns)
-        case Call("^", (x, Number(power))) if power.is_integer() and 0 < power <= _HIGHEST_PRODUCT:
-            return math.prod([x] * int(power), start=ONE)
-    return node
+class Series(NamedTuple):
+    exp: Sequence[float]
+    sine: Sequence[float]  # of sin(r)/r, in r²
+    # Each constant in parts, of which all but the last multiply a whole number without rounding.
+    ln2: Sequence[float]
+    pi: Sequence[float]
+    underflows_gradually: bool
+
+    def inline(self, node: Expr) -> Expr:
+        """A rule for `rewrite`."""
+        match node:
+            case Call("exp", (x,)):
+                return self._exp(x)
+            case Call("sin", (x,)):
+                turns = _nearest(x * Number(1 / math.pi))
+                return self._sine(_reduced(x, turns, self.pi), turns)
+            case Call("cos", (x,)):
+                turns = _nearest(x * Number(1 / math.pi) + _HALF)
+                return self._sine(_reduced(x, turns - _HALF, self.pi), turns)
+            case Call("^", (x, Number(n))) if n.is_integer() and 0 < n <= _HIGHEST_PRODUCT:
+                return math.prod([x] * int(n), start=ONE)
+        return node
+
+    def _exp(self, x: Expr) -> Expr:
+        lowest = -750.0 if self.underflows_gradually else -709.0  # there the power's bits are 0
+        x = call("min", call("max", x, Number(lowest)), Number(710.0))
+        n = _nearest(x * Number(1 / math.log(2)))
+        series = _polynomial(self.exp, _reduced(x, n, self.ln2))
+        if not self.underflows_gradually:
+            return series * call("two to the", n)
+        half = call("floor", n * _HALF)
+        return series * call("two to the", half) * call("two to the", n - half)
+
+    def _sine(self, r: Expr, turns: Expr) -> Expr:
+        """sin(r + turns π), for |r| ≤ π/2."""
+        sign = ONE - TWO * (turns - TWO * call("floor", turns * _HALF))
+        return sign * r * _polynomial(self.sine, r * r)
 
 
-def _exp(x: Expr) -> Expr:
-    x = call("min", call("max", x, Number(-750.0)), Number(710.0))
-    n = _nearest(x * Number(1 / math.log(2)))
-    # Two factors, so that the result can underflow gradually or overflow.
-    half = call("floor", n * _HALF)
-    series = _polynomial(_EXP_SERIES, _reduced(x, n, _LN2_PARTS))
-    return series * call("two to the", half) * call("two to the", n - half)
+def _economised(series: Sequence[float], degree: int, low: float, high: float) -> list[float]:
+    """The series cut to this degree, with its error spread evenly. Its value at 0 stays exact."""
+    rest = Polynomial(series[1:]).convert(domain=[low, high], kind=Chebyshev).truncate(degree)
+    return [series[0], *rest.convert(kind=Polynomial).coef.tolist()]
 
 
-def _sine(r: Expr, turns: Expr) -> Expr:
-    """sin(r + turns π), for |r| ≤ π/2."""
-    sign = ONE - TWO * (turns - TWO * call("floor", turns * _HALF))
-    return sign * r * _polynomial(_SIN_SERIES, r * r)
+EXACT = Series(
+    exp=[1 / math.factorial(k) for k in range(13)],
+    sine=[(-1) ** k / math.factorial(2 * k + 1) for k in range(11)],
+    ln2=(0.6931471803691238, 1.9082149292705877e-10),
+    pi=(3.1415926218032837, 3.1786509424591713e-08, 1.2246467991473532e-16),
+    underflows_gradually=True,
+)
+"""Within a few units in the last place."""
+
+QUICK = Series(
+    exp=_economised(EXACT.exp, 8, -math.log(2) / 2, math.log(2) / 2),
+    sine=_economised(EXACT.sine, 6, 0, (math.pi / 2) ** 2),
+    ln2=(math.log(2),),
+    pi=EXACT.pi[:2],
+    underflows_gradually=False,
+)
+"""Within 3e-12, with a third fewer operations."""
 
 
 def _nearest(x: Expr) -> Expr:

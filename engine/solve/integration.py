@@ -21,7 +21,7 @@ MOST_MEMORY = 400_000_000
 _KINK_GENERATIONS = 4
 """Each pass through a delay smooths a kink by one derivative; the method sees no later ones."""
 _MOST_KINKS = 20_000
-_FIRST_ROOM = 1024
+_FIRST_ROOM = 2048
 
 
 class Integration:
@@ -143,7 +143,7 @@ class Integration:
         if system.chains:
             s.c[system.middle_row] = self.t
             s.c[system.hoisted_row :] = system.prepare(s.t, s.y, s.c)[:, 0]
-            feeds = system.rates(s.t, s.y, s.c)[s.states :, 0]
+            feeds = system.rates(1, s.tolerance)(s.t, s.y, s.c)[s.states :, 0]
             s.y[s.states :] = np.repeat(feeds, np.diff(s.chain_ends))
 
     def _find_kinks(self, end: float) -> Floats:

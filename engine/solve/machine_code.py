@@ -21,7 +21,7 @@ from llvmlite import ir
 from engine.arrays import Floats
 from engine.model.functions import COMPARISONS, CONSTANTS
 from engine.model.tree import TIME, Call, Expr, Name, Number, rewrite, walk
-from engine.solve.elementary import inline
+from engine.solve.elementary import EXACT, QUICK
 
 _DOUBLE, _INT = ir.DoubleType(), ir.IntType(64)
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4, ctypes.c_int64)
@@ -35,16 +35,24 @@ class Function:
     """Machine code for `outputs`, whose names are `t` and the rows named by `y` and `c`.
 
     It handles `width` lanes at once, and the number of lanes must be a multiple of that.
+    If `quick`, exp, sin and cos have 12 digits.
     """
 
     def __init__(
-        self, outputs: Sequence[Expr], y: Sequence[str], c: Sequence[str], width: int = 1
+        self,
+        outputs: Sequence[Expr],
+        y: Sequence[str],
+        c: Sequence[str],
+        width: int = 1,
+        quick: bool = False,
     ) -> None:
         self.rows = len(outputs)
         slots = {TIME.id: (0, 0)}
         slots |= {name: (1, row) for row, name in enumerate(y)}
         slots |= {name: (2, row) for row, name in enumerate(c)}
-        module = _Emitter(slots, width).module([rewrite(output, inline) for output in outputs])
+        module = _Emitter(slots, width).module(
+            [rewrite(output, QUICK.inline if quick else EXACT.inline) for output in outputs]
+        )
         with COMPILING:
             self._engine = _load(str(module))  # owns the code
             self.address: int = self._engine.get_function_address("f")
@@ -77,8 +85,12 @@ def host_machine() -> Any:
     return target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
 
 
+def new_engine(assembly: str = "") -> Any:
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(assembly), host_machine())
+
+
 def _load(assembly: str) -> Any:
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(assembly), host_machine())
+    engine = new_engine(assembly)
     engine.finalize_object()
     return engine
 

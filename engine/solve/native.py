@@ -18,7 +18,7 @@ import llvmlite.binding as llvm
 from engine.errors import InputError
 from engine.folders import cache_folder
 from engine.saving import replacing
-from engine.solve.machine_code import COMPILING, host_description, host_machine
+from engine.solve.machine_code import COMPILING, host_description, host_machine, new_engine
 
 _TYPES = {"int64": ctypes.c_int64, "float64": ctypes.c_double, "void": None}
 _ENTRIES = {  # the module, the result, the arguments
@@ -43,7 +43,7 @@ def address_of(name: str) -> int:
         if name not in _ENGINES:
             code = _object_code(name)
             with COMPILING:
-                engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
+                engine = new_engine()
                 engine.add_object_file(llvm.ObjectFileRef.from_data(code))
                 engine.finalize_object()
             _ENGINES[name] = engine

@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.jobs import Stop
 from engine.scenario import Scenario
 from engine.solve.integration import Integration
+from engine.solve.native import loaded
 from engine.solve.orbit import DEFAULT_TOLERANCE, Orbit
 from engine.solve.structs import Status
 
@@ -42,13 +43,12 @@ def simulate(
     def so_far(complete: bool) -> Simulation:
         return Simulation(scenario, tuple(map(Orbit.of, runs, starts)), switches, complete)
 
-    for run in runs:
-        run.advance(scenario.until, stop, most_steps=1)  # loading the kernel is not on the clock
+    loaded("advance")  # not on the clock
     report_at = time.perf_counter() + _FIRST_REPORT
     for run in runs:
         steps = max(64, 20_000 // len(run.stepper.y))  # a few milliseconds of them
         while run.status is Status.PAUSED and not run.is_full:
-            if time.perf_counter() > report_at:
+            if time.perf_counter() > report_at and runs[0].stepper.count:
                 yield so_far(complete=False)
                 report_at = time.perf_counter() + _LATER_REPORTS
             run.advance(scenario.until, stop, steps)

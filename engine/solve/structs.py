@@ -4,12 +4,16 @@ numba would hand an array to each function as seven words, and compile all of th
 With one pointer to a struct instead, a kernel is a plain C function that runs without numba.
 """
 
+import ctypes
 from enum import IntEnum
 from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Flags, Floats, Integers
+
+_NO_BYTES = ctypes.c_char * 0
 
 EPSILON = float(np.finfo(float).eps)
 LARGEST = 1e300
@@ -26,34 +30,43 @@ class Status(IntEnum):
     OVERFLOW = 4
 
 
+def _address(array: NDArray[Any]) -> int:
+    """Several times faster than `array.ctypes.data`, and it refuses an array with gaps."""
+    return ctypes.addressof(_NO_BYTES.from_buffer(array.data))
+
+
 class Struct:
     """Python and the kernels see the same annotated fields.
 
     Where Python has an array, a kernel has a bare pointer: indices are flat and unchecked.
     """
 
-    _layout: ClassVar[np.dtype[np.void]]
+    _places: ClassVar[dict[str, tuple[bool, int]]]  # whether it is a float, and its index
     address: int
+    code: object  # whatever owns machine code that the fields point to
 
     def __init__(self, **fields: Any) -> None:
-        self.__dict__["_record"] = np.zeros(1, self._layout)
-        self.__dict__["address"] = self._record.ctypes.data
+        words = np.zeros(len(self._places), np.int64)
+        self._views = words.data, words.view(float).data
+        self.address = _address(words)
         self.set(**fields)
 
     def __init_subclass__(cls) -> None:
-        fields = cls.fields().items()
-        cls._layout = np.dtype([(name, "f8" if kind is float else "i8") for name, kind in fields])
+        cls._places = {
+            name: (kind is float, k) for k, (name, kind) in enumerate(cls.fields().items())
+        }
 
     def set(self, **fields: Any) -> None:
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
-                assert value.flags.c_contiguous, name
                 self.__dict__[name] = value  # keeps the memory alive
-                value = value.ctypes.data
-            self._record[name] = value
+                value = _address(value)
+            is_float, index = self._places[name]
+            self._views[is_float][index] = value
 
     def __getattr__(self, name: str) -> Any:
-        return self._record[name].item()
+        is_float, index = self._places[name]
+        return self._views[is_float][index]
 
     @classmethod
     def fields(cls) -> dict[str, Any]:
@@ -153,5 +166,3 @@ class Tasks(Struct):
     t_new: Floats
     error: Floats
     reviewed_t: Floats
-
-

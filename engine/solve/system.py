@@ -1,7 +1,7 @@
 """A set of differential equations, compiled and ready for the integrators."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from engine.solve.lowering import (
 )
 from engine.solve.machine_code import Function
 from engine.solve.methods import VECTOR_WIDTH
+
+_QUICK_TOLERANCE = 1e-9
+"""From here up, 12 digits of exp and sin are plenty."""
 
 
 class System:
@@ -49,15 +52,16 @@ class System:
         self.constants = [*inputs, MIDDLE.id, *lowered.past, *hoisted]
         self.prepare = Function(list(hoisted.values()), [], self.constants)
         self.switches = Function([*switches, *slopes], [], self.constants)
+        self._rates: dict[tuple[int, bool], Function] = {}
         self.logarithmic = np.isin(np.arange(len(names)), model.species)
 
-    @cached_property
-    def rates(self) -> Function:
-        return Function(self._outputs, self.names, self.constants)
-
-    @cached_property
-    def vector_rates(self) -> Function:
-        return Function(self._outputs, self.names, self.constants, VECTOR_WIDTH)
+    def rates(self, lanes: int, tolerance: float) -> Function:
+        """Compiled on first use."""
+        kind = VECTOR_WIDTH if lanes > 1 else 1, tolerance >= _QUICK_TOLERANCE
+        if kind not in self._rates:
+            compiled = Function(self._outputs, self.names, self.constants, *kind)
+            self._rates.setdefault(kind, compiled)  # another thread's may be running by now
+        return self._rates[kind]
 
 
 def input_names(model: Model) -> list[str]:
@@ -78,11 +82,13 @@ def _compile(equations: Equations, vanished: frozenset[Expr]) -> System:
 
 def to_coordinates(model: Model, states: Floats) -> tuple[Floats, Flags]:
     """The coordinates of states of shape (..., n), and which of them are present."""
-    species = list(model.species)
-    y, present = np.array(states, dtype=float), np.ones(np.shape(states), dtype=bool)
-    present[..., species] = y[..., species] > 0
-    y[..., species] = np.log(np.where(present[..., species], y[..., species], 1.0))
-    return y, present
+    y, species = (
+        np.array(states, dtype=float),
+        np.array([s.role == "species" for s in model.states]),
+    )
+    present = ~species | (y > 0)
+    y[~present] = 1.0
+    return np.log(y, out=y, where=species), present
 
 
 def to_states(model: Model, y: Floats, present: Flags) -> Floats:

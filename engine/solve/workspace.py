@@ -20,11 +20,11 @@ def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Step
     noise = np.zeros(rows)
     noise[: len(states)] = [_NOISE[state.role] for state in states]
     method = fifth_order() if lanes == 1 else eighth_order()
-    return Stepper(
+    stepper = Stepper(
         stages=len(method.nodes),
         nodes=method.nodes,
         sums=method.sums,
-        rates=(system.rates if lanes == 1 else system.vector_rates).address,
+        rates=system.rates(lanes, tolerance).address,
         rows=rows,
         lanes=lanes,
         tolerance=tolerance,
@@ -47,6 +47,8 @@ def new_stepper(system: System, rows: int, lanes: int, tolerance: float) -> Step
         probe=np.zeros(1),
         probed=np.zeros((3, 2 * system.switch_count)),
     )
+    stepper.code = method.code  # if two threads compiled it at once, the cache keeps only one
+    return stepper
 
 
 def error_weights(logarithmic: Flags, y: Floats, tolerance: float) -> tuple[Floats, Floats]:

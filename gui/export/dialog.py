@@ -63,7 +63,7 @@ class ExportDialog(QDialog):
         self.dpi = QSpinBox(minimum=48, maximum=1200, singleStep=48, value=_SHARP, suffix=" dpi")
         self.frames = QSpinBox(minimum=2, maximum=300, value=40)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        export = buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self._form = form = QFormLayout(self)
@@ -74,6 +74,7 @@ class ExportDialog(QDialog):
         form.addRow("&Frames", self.frames)
         form.addRow(QLabel("A picture has the panel's shape on screen."))
         form.addRow(buttons)
+        export.setDefault(True)
         self._follow()
 
     def _follow(self) -> None:

@@ -1,5 +1,7 @@
 """Li, Wolkowicz and Kuang's example with discrete delays, from t = 0 to 200."""
 
+import contextlib
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -20,14 +22,17 @@ from tools.benchmarks.timing import Trial, fastest, measured, report
 
 UNTIL, EVERY = 200.0, 10.0
 SCENARIO = open_source("two-resource").lasting(UNTIL)
-V, TIMES = SCENARIO.values, np.arange(1, 21) * EVERY
+V, TIMES = SCENARIO.values, np.linspace(EVERY, UNTIL, 20)
 _PIECE = 0.2
 """Both delays are multiples of it."""
 
 
 def rates(now: Any, past: Callable[[float], Any], least: Any) -> list[Any]:
     def growth(y: Any, i: int) -> Any:
-        on_s, on_r = V[f"m{i}"] * y[0] / (V[f"a{i}"] + y[0]), V[f"n{i}"] * y[1] / (V[f"b{i}"] + y[1])
+        on_s, on_r = (
+            V[f"m{i}"] * y[0] / (V[f"a{i}"] + y[0]),
+            V[f"n{i}"] * y[1] / (V[f"b{i}"] + y[1]),
+        )
         return y[1 + i] * least(on_s, on_r)
 
     resources = [
@@ -50,7 +55,9 @@ def exact_states() -> Floats:
 
     for k in range(round(UNTIL / _PIECE)):
         span = k * _PIECE, (k + 1) * _PIECE
-        solved = solve_ivp(slope, span, state(span[0]), "DOP853", rtol=1e-12, atol=1e-14, dense_output=True)
+        solved = solve_ivp(
+            slope, span, state(span[0]), "DOP853", rtol=1e-12, atol=1e-14, dense_output=True
+        )
         pieces.append(solved.sol)
     return np.array([state(t) for t in TIMES])
 
@@ -82,7 +89,8 @@ def _jitcdde_ladder() -> Iterator[Trial]:
 
     system = rates(states(), lambda tau: states(jitcdde.t - tau), symengine.Min)
     solver = jitcdde.jitcdde(system, delays=[V["tau1"], V["tau2"]], verbose=False)
-    solver.compile_C(simplify=False, do_cse=True)
+    with warnings.catch_warnings(action="ignore"), contextlib.chdir(tempfile.gettempdir()):
+        solver.compile_C(simplify=False, do_cse=True)
 
     def solve(tolerance: float) -> Floats:
         solver.purge_past()
@@ -93,4 +101,6 @@ def _jitcdde_ladder() -> Iterator[Trial]:
             return np.array([solver.integrate(t) for t in TIMES])
 
     tolerances = (float(f"{10 ** (-k / 4):.2g}") for k in range(12, 45))
-    return (Trial(f"compiled, {tolerance:g}", partial(solve, tolerance)) for tolerance in tolerances)
+    return (
+        Trial(f"compiled, {tolerance:g}", partial(solve, tolerance)) for tolerance in tolerances
+    )

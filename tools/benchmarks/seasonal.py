@@ -33,7 +33,9 @@ def rates(t: Any, y: Any, b: Any, w: Any, library: Any = math) -> list[Any]:
 
 
 def scipy_end(method: str, tolerance: float, b: float = V["b"], w: float = V["w"]) -> Floats:
-    solved = solve_ivp(rates, (0, UNTIL), START, method, args=(b, w), rtol=tolerance, atol=tolerance)  # type: ignore[call-overload]
+    solved = solve_ivp(
+        rates, (0, UNTIL), START, method, args=(b, w), rtol=tolerance, atol=tolerance
+    )  # type: ignore[call-overload]
     return np.asarray(solved.y[:, -1])
 
 
@@ -65,38 +67,61 @@ init s={0},u={1},v={2}""".format(*START, **V)
     ladder = (Trial(f"RK45, {tol:g}", partial(scipy_end, "RK45", tol)) for tol in TOLERANCES)
     report("scipy", fastest([ladder], error_of, ours.error), ours)
     ladders = [
-        [xppaut.trial(equations, f"meth={method},tol={tol},atol={tol}", UNTIL, UNTIL, UNTIL) for tol in TOLERANCES]
+        [
+            xppaut.trial(equations, f"meth={method},tol={tol},atol={tol}", UNTIL, UNTIL, UNTIL)
+            for tol in TOLERANCES
+        ]
         for method in ("5dp", "83dp")
     ]
-    ladders.append([xppaut.trial(equations, "meth=rk4", UNTIL / n, UNTIL, UNTIL) for n in (1000, 1500, 2000, 3000, 5000, 10000)])
+    ladders.append(
+        [
+            xppaut.trial(equations, "meth=rk4", UNTIL / n, UNTIL, UNTIL)
+            for n in (1000, 1500, 2000, 3000, 5000, 10000)
+        ]
+    )
     report("XPPAUT", fastest(ladders, error_of, ours.error), ours)
 
 
 def many_orbits() -> None:
     print(f"{SIDE**2:,} of them over b = 0 to 99 and w = 0.01 to 10 (log), one core")
-    b, w = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 99, SIDE), np.geomspace(0.01, 10, SIDE)))
-    points, dynamics = Points.at(SCENARIO, np.tile(SCENARIO.start, (len(b), 1))), Dynamics(SCENARIO, Stop())
+    b, w = (
+        grid.ravel() for grid in np.meshgrid(np.linspace(0, 99, SIDE), np.geomspace(0.01, 10, SIDE))
+    )
+    points, dynamics = (
+        Points.at(SCENARIO, np.tile(SCENARIO.start, (len(b), 1))),
+        Dynamics(SCENARIO, Stop()),
+    )
     names = [parameter.name for parameter in SCENARIO.model.parameters]
     points.parameters[:, names.index("b")], points.parameters[:, names.index("w")] = b, w
     exact = _heyoka_trial(b, w, 1e-15, 8).solve()
     sample = slice(None, None, 517)
-    check = np.array([scipy_end("DOP853", 1e-12, *pair) for pair in zip(b[sample], w[sample], strict=True)])
+    check = np.array(
+        [scipy_end("DOP853", 1e-12, *pair) for pair in zip(b[sample], w[sample], strict=True)]
+    )
     assert relative_errors(check, exact[sample]).max() < 1e-7, "the two references disagree"
 
     def error_of(ends: Floats) -> float:
         """The 99th percentile: a single orbit's error can be anything by chance."""
         return float(np.percentile(np.nan_to_num(relative_errors(ends, exact), nan=1e9), 99))
 
-    def gause(part: slice = slice(None)) -> Floats:
-        return dynamics.flow(points[part], UNTIL).y
+    def gause(part: slice = slice(None), tolerance: float = 1e-6) -> Floats:
+        return dynamics.flow(points[part], UNTIL, tolerance).y
 
     ours = measured(Trial("the maps' kernel, 1e-6", gause), error_of)
     report("Gause", ours, ours)
     ladders = [_heyoka_ladder(b, w, size) for size in (4, 8, 16)]
-    report("heyoka", fastest(ladders, error_of, ours.error), ours)
+    report("heyoka", theirs := fastest(ladders, error_of, ours.error), ours)
+    # heyoka's errors come in coarse steps, so hold Gause to the one that it reached, too.
+    tighter = (
+        Trial(f"tightened to {tol:g}", partial(gause, tolerance=tol)) for tol in TOLERANCES[16:]
+    )
+    report("Gause", matched := fastest([tighter], error_of, theirs.error), matched)
+    report("heyoka", theirs, matched)
     with ThreadPoolExecutor(2) as pool:
         both = best_time(lambda: list(pool.map(gause, [slice(0, None, 2), slice(1, None, 2)])), 2)
-    print(f"  Gause on two threads: {1e3 * both:.0f} ms, {best_time(gause, 2) / both:.2f}× one thread")
+    print(
+        f"  Gause on two threads: {1e3 * both:.0f} ms, {best_time(gause, 2) / both:.2f}× one thread"
+    )
 
 
 def _heyoka_ladder(b: Floats, w: Floats, size: int) -> Iterator[Trial]:

@@ -33,15 +33,25 @@ def best_time(work: Callable[[], object], budget: float = 0.6, fewest: int = 3) 
 
 def measured(trial: Trial, error_of: Callable[[Floats], float]) -> Result:
     error = error_of(trial.solve())
-    return Result(trial.setting, trial.seconds() if trial.seconds else best_time(trial.solve), error)
+    return Result(
+        trial.setting, trial.seconds() if trial.seconds else best_time(trial.solve), error
+    )
 
 
 def fastest(
     ladders: Iterable[Iterable[Trial]], error_of: Callable[[Floats], float], allowed: float
 ) -> Result:
-    """Each ladder is one method, from loose to tight; its first rung that is good enough counts."""
-    rungs = (next((t for t in ladder if error_of(t.solve()) <= allowed), None) for ladder in ladders)
-    return min((measured(rung, error_of) for rung in rungs if rung), key=lambda r: r.seconds)
+    """Each ladder is one method, from loose to tight; its first rung that is good enough counts.
+
+    If none is, the last one does, and its error shows that.
+    """
+    results = []
+    for ladder in ladders:
+        for trial in ladder:
+            if error_of(trial.solve()) <= allowed:
+                break
+        results.append(measured(trial, error_of))
+    return min(results, key=lambda result: (result.error > allowed, result.seconds))
 
 
 def report(name: str, result: Result, ours: Result) -> None:

@@ -29,4 +29,8 @@ def trial(equations: str, options: str, dt: float, until: float, every: float) -
         long, short = (best_time(partial(run, total, until)) for total in (repeats * until, dt))
         return (long - short) / repeats
 
-    return Trial(options.replace(",delay=1", "") + f",dt={dt:g}" * (dt < every), partial(run, until, every), seconds)
+    return Trial(
+        options.replace(",delay=1", "") + f",dt={dt:g}" * (dt < every),
+        partial(run, until, every),
+        seconds,
+    )

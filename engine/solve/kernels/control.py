@@ -50,10 +50,10 @@ def lane_error(s: Stepper, lane: int) -> float:
 
 @kernel
 def step_factor(error: float, order: int) -> float:
-    """About 0.9 error^(-1/order). The powers 1/8 and 3/16 need only square roots."""
+    """About 0.82 error^(-1/order). The powers 1/8 and 3/16 need only square roots."""
     eighth = math.sqrt(math.sqrt(math.sqrt(error)))
     root = eighth if order == 8 else eighth * math.sqrt(eighth)
-    return min(8.0, max(0.1, 0.9 / (root + 1e-3)))
+    return min(8.0, max(0.1, 0.82 / (root + 1e-3)))
 
 
 @kernel

@@ -101,6 +101,17 @@ def test_inlined_functions_hold_over_their_whole_range():
     assert waves == pytest.approx(np.array([np.sin(x), np.cos(x)]), abs=1e-15)
 
 
+def test_the_quick_functions_have_twelve_digits():
+    x = np.linspace(-700, 700, 50001)
+    trees = [parse_expression(f"{name}(x)") for name in ("exp", "sin", "cos")]
+    function = Function(trees, ["x"], [], quick=True)
+    exp, *waves = function(x, x, x)
+    assert exp == pytest.approx(np.exp(x), rel=3e-12, abs=0)
+    assert np.array(waves) == pytest.approx(np.array([np.sin(x), np.cos(x)]), abs=3e-12)
+    far = np.array([-800.0, 0.0, 800.0])
+    assert function(far, far, far)[0].tolist() == [0, 1, np.inf]
+
+
 @pytest.mark.parametrize(
     "text", ["r x - x^2 y", "x y/(1 + x)", "if y > 1 then -x else 0", "min(x, x y)"]
 )

@@ -205,3 +205,15 @@ def test_the_lanes_agree_with_single_orbits(model_id, changes, count):
         alone = scenario.changed(dict(zip(scenario.model.state_names, starts[k], strict=True)))
         got = to_states(scenario.model, ends.y[k], ends.present[k])
         np.testing.assert_allclose(got, states_at(alone, [7.3])[0], rtol=1e-6)
+
+
+def test_the_lanes_tableau_is_scipys():
+    from scipy.integrate import DOP853
+
+    from engine.solve import dop853
+
+    rows = [*(DOP853.A[i, :i] for i in range(1, 12)), DOP853.B]
+    assert [row.tolist() for row in rows] == dop853.ROWS
+    assert [*DOP853.C, 1] == dop853.NODES
+    assert DOP853.E5.tolist() == dop853.FIFTH_ORDER_ERROR
+    assert DOP853.E3.tolist() == dop853.THIRD_ORDER_ERROR

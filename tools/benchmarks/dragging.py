@@ -1,0 +1,116 @@
+"""Drag a real slider with xdotool, and time each move until its curves are on the screen.
+
+A move is timed from the X server's own stamp, so waiting in the window's queue counts.
+"""
+
+import asyncio
+import gc
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QPoint
+from PySide6.QtGui import QMouseEvent
+
+from engine.built_ins import model_ids
+from engine.catalogue import Opened, example_ids, open_source
+from engine.scenario import Scenario
+from gui.application import run
+from gui.forms.number_field import NumberField
+from gui.player import sweepable
+from gui.plot_panel import PlotPanel
+from gui.window import MainWindow
+
+_MOVES, _PAUSE = 120, 1 / 60
+
+
+class TimedWindow(MainWindow):
+    def __init__(self, scenario: Scenario) -> None:
+        self.frames: list[tuple[float, Scenario]] = []
+        self._drawn: Scenario | None = None
+        super().__init__(scenario)
+        self.moves: list[tuple[float, Scenario]] = []
+        self.verdicts: list[tuple[float, Scenario]] = []
+        self._stamp = 0.0
+        trajectory = self.panels["trajectory"]
+        assert isinstance(trajectory, PlotPanel)
+        trajectory.canvas.viewport().installEventFilter(self)
+        self.document.changed.connect(self._note_move)
+        self.feeds.portrait.updated.connect(self._note_verdict)
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent):
+            now = time.monotonic()
+            self._stamp = now - (1e3 * now - event.timestamp()) % 2**32 / 1e3
+        elif event.type() == QEvent.Type.Paint and self.feeds.simulation.latest:
+            self._drawn = self.feeds.simulation.latest.scenario
+        return False
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.UpdateRequest and self._drawn:  # painted, and sent to X
+            self.frames.append((time.monotonic(), self._drawn))
+            self._drawn = None
+        return handled
+
+    def _note_move(self) -> None:
+        scenario = self.document.scenario
+        if self.document.dragging and not (self.moves and self.moves[-1][1] is scenario):
+            self.moves.append((self._stamp, scenario))
+
+    def _note_verdict(self) -> None:
+        if portrait := self.feeds.portrait.latest:
+            self.verdicts.append((time.monotonic(), portrait.verdict.scenario))
+
+
+def delays(moves: Sequence[tuple[float, Scenario]], shown: Sequence[tuple[float, Scenario]]) -> Any:
+    """Milliseconds from each move until it, or a later one, was shown: the median and the 95th."""
+    order = {id(scenario): k for k, (_, scenario) in enumerate(moves)}
+    answers = [(at, order.get(id(scenario), -1)) for at, scenario in shown]
+    waits = [
+        next((at for at, answered in answers if answered >= k), np.nan) - begin
+        for k, (begin, _) in enumerate(moves)
+    ]
+    return 1e3 * np.nanpercentile(waits, [50, 95])
+
+
+async def drag(window: TimedWindow, source: str, name: str = "") -> tuple[Any, Any]:
+    window.files.adopt(Opened((open_source(source),)))
+    await asyncio.sleep(0.1)
+    await window.feeds.settle()
+    field = window.form.fields[name or sweepable(window.document.scenario)[0]]
+    assert isinstance(field, NumberField)
+    window.form.ensureWidgetVisible(field)
+    slider = field.slider
+    slider.installEventFilter(window)
+    knob = 8 + (slider.width() - 16) * slider.value() // slider.maximum()
+    at = slider.mapToGlobal(QPoint(knob, slider.height() // 2))
+    sense = 1 if knob < slider.width() / 2 else -1
+    script = f"mousemove {at.x()} {at.y()} sleep 0.1 mousedown 1 sleep 0.1"
+    for k in range(1, _MOVES + 1):  # 30 pixels out and back, twice
+        script += f" mousemove {at.x() + sense * (30 - abs(k % 60 - 30))} {at.y()} sleep {_PAUSE}"
+    window.moves, window.frames, window.verdicts = [], [], []
+    pointer = subprocess.Popen(["xdotool", *script.split(), "sleep", "0.2", "mouseup", "1"])
+    await asyncio.to_thread(pointer.wait)
+    await window.feeds.settle()
+    return delays(window.moves, window.frames), delays(window.moves, window.verdicts)
+
+
+async def _drag_all(sources: Sequence[str]) -> None:
+    window = TimedWindow(open_source(model_ids()[0]))
+    window.show_as_left()
+    await window.start()
+    gc.freeze()  # as the app does
+    print("Slider to painted frame, and to verdict: median and 95th percentile, ms")
+    for source in sources:
+        painted, judged = await drag(window, *source.split(":"))
+        print(f"  {source:26}", *(f"{ms:6.1f}" for ms in (*painted, *judged)), flush=True)
+    await window.finish()
+
+
+if __name__ == "__main__":
+    # The last one drags a third parameter while Hsu's map is computed again and again.
+    run(_drag_all(sys.argv[1:] or [*model_ids(), *example_ids(), "hsu-1:D"]))
