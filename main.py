@@ -10,7 +10,12 @@ from engine.commands.arguments import parse_arguments
 
 def main(argv: Sequence[str] | None = None) -> int:
     def run() -> int:
-        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        words = list(sys.argv[1:] if argv is None else argv)
+        if words == [runner.HELPER_FLAG]:
+            from engine.helper import serve
+
+            return serve()
+        arguments = parse_arguments(words)
         if arguments.command == "window":
             gc.disable()  # until all is loaded: that makes many objects and little garbage
             from gui.application import open_window

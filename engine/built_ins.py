@@ -8,6 +8,8 @@ import resources
 from engine.model.definition import Model
 from engine.model.reader import parse_model
 
+_READ: dict[str, Model] = {}
+
 
 @cache
 def shipped_files(folder: str) -> dict[str, Path]:
@@ -25,9 +27,9 @@ def model_title(model_id: str) -> str:
     return str(tomllib.loads(_text(model_id))["title"])
 
 
-@cache
 def built_in(model_id: str) -> Model:
-    return parse_model(_text(model_id), model_id)
+    """Always the same object, whichever thread asks first."""
+    return _READ.get(model_id) or _READ.setdefault(model_id, parse_model(_text(model_id), model_id))
 
 
 def is_built_in(model: Model) -> bool:

@@ -1,6 +1,7 @@
 """Run work on a thread and stream its results to an asyncio loop. The newest request wins."""
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Generic, TypeVar
@@ -42,6 +43,9 @@ class Worker(Generic[T]):
     running job deliver its first result, if that comes within `patience`; requests that arrive
     meanwhile replace one another. Otherwise nothing more of the running job is delivered.
     Either way, results come in the order of their requests.
+
+    Showing a result can take longer than computing the next. So one that took less than `quick`
+    seconds is passed over for a request that waits, though never twice running.
     """
 
     def __init__(
@@ -49,12 +53,14 @@ class Worker(Generic[T]):
         deliver: Callable[[T], None],
         fail: Callable[[Exception], None],
         patience: float = PATIENCE,
+        quick: float = 0.0,
     ) -> None:
         self._deliver, self._fail, self._patience = deliver, fail, patience
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="gause-worker")
         self._waiting: Job[T] | None = None
         self._stop = Stop()
-        self._delivered = False
+        self._delivered = self._passed_over = False
+        self._quick = quick
         self._task: asyncio.Task[None] | None = None
 
     @property
@@ -94,16 +100,22 @@ class Worker(Generic[T]):
             self._task = None
 
     async def _stream(self, job: Job[T], stop: Stop) -> None:
-        def results() -> Iterator[tuple[T]]:
+        def results() -> Iterator[tuple[T, float]]:
+            begin = time.thread_time()
             for result in job(stop):
-                yield (result,)
+                yield result, time.thread_time() - begin
 
         stream, loop = results(), asyncio.get_event_loop()
         try:
             while item := await loop.run_in_executor(self._thread, next, stream, None):
                 stop.check()
-                self._delivered = True
-                self._deliver(item[0])
+                result, effort = item
+                self._passed_over = bool(
+                    self._waiting and effort < self._quick and not self._passed_over
+                )
+                if not self._passed_over:
+                    self._delivered = True
+                    self._deliver(result)
                 if self._waiting:
                     return
         except Stopped:

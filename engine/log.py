@@ -7,6 +7,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from engine import __version__
+from engine.errors import ComputationError, InputError
 from engine.folders import settings_folder, writable
 
 
@@ -27,3 +28,10 @@ def _log(folder: Path) -> tuple[logging.Logger, Path]:
     logging.raiseExceptions = False  # a full disk must not add a second fault
     logger.addHandler(handler)
     return logger, path
+
+
+def describe_failure(error: Exception) -> str:
+    """Why a job gave no result."""
+    if isinstance(error, InputError | ComputationError):
+        return str(error)
+    return f"This could not be computed. {describe_fault(error)}"

@@ -75,6 +75,10 @@ class Scenario:
         kept = {name: value for name, value in merged.items() if value is not None}
         return replace(self, views={**self.views, panel: kept})
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what it has cached."""
+        return Scenario, tuple(getattr(self, f.name) for f in fields(self))
+
     def is_identical(self, other: Scenario) -> bool:
         """Equal, and shown and described alike."""
         return all(getattr(self, f.name) == getattr(other, f.name) for f in fields(self))

@@ -6,6 +6,7 @@ than the window takes to open.
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -33,15 +34,24 @@ def load_solver() -> None:
     list(simulate(open_source(model_ids()[0]), Stop()))
 
 
-def load_analysis() -> None:
-    from engine.analysis import bifurcation, period_map  # noqa: F401
-    from engine.analysis.dynamics import Dynamics, Points
-    from engine.pictures import maps  # noqa: F401
+def import_analysis() -> None:
+    """On one thread, since modules that import one another can deadlock on two."""
+    from engine.analysis import period_map  # noqa: F401
+    from engine.pictures import thumbnails  # noqa: F401
     from engine.theory.lookup import theory_of
 
+    theory_of(open_source(model_ids()[0]))
+
+
+def load_analysis(stop: Stop) -> Iterator[None]:
+    """Compile the loop for many orbits, or read it from the cache."""
+    import_analysis()
+    from engine.analysis.dynamics import Dynamics, Points
+
     scenario = open_source(model_ids()[0])
-    theory_of(scenario)
-    Dynamics(scenario, Stop()).flow(Points.at(scenario, scenario.start[None]), 1.0)
+    Dynamics(scenario, stop).flow(Points.at(scenario, scenario.start[None]), 1.0)
+    gc.freeze()
+    yield
 
 
 def simulate(scenario: Scenario, stop: Stop) -> Iterator[Simulation]:

@@ -22,6 +22,7 @@ from engine.catalogue import example_ids, find_source
 from engine.commands.arguments import opened_from
 from engine.commands.runner import BAD_INPUT, warn
 from engine.errors import InputError
+from engine.helper import Helper
 from gui import dialogs
 from gui.failures import Failures
 from gui.settings import settings
@@ -72,7 +73,7 @@ async def _live(arguments: Namespace) -> int:
         # Whoever double-clicked the file has no terminal in which to read this.
         warn(error)
         (opened, place), refusal = (find_source(model_ids()[0]), 0), str(error)
-    window, closed = MainWindow(opened.scenes[place]), asyncio.Event()
+    window, closed = MainWindow(opened.scenes[place], Helper()), asyncio.Event()
     if opened.path or len(opened.scenes) > 1:
         window.files.adopt(opened, place)
     window.closed.connect(closed.set)

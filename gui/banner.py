@@ -31,16 +31,16 @@ class Banner(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         faded = self._feeds.portrait.behind or not self._feeds.portrait.latest
-        large = Text(html.escape(self.sentence), look.font(_LARGE, bold=True))
-        if large.size.width() > self.width() - 24:
-            smaller = max(_LARGE * (self.width() - 30) / large.size.width(), 0.7)
-            large = Text(html.escape(self.sentence), look.font(smaller, bold=True))
+        large = Text(html.escape(self.sentence), _LARGE, bold=True)
+        if large.width > self.width() - 24:
+            smaller = max(_LARGE * (self.width() - 30) / large.width, 0.7)
+            large = Text(html.escape(self.sentence), smaller, bold=True)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), look.colour("paper"))
             painter.fillRect(QRectF(0, 0, 7, self.height()), look.colour(self._ink))
             large.draw(painter, 16, 4, "faint" if faded else "text")
             small = Text(html.escape(self._basis))
-            small.draw(painter, 16, self.height() - small.size.height() - 4, "faint")
+            small.draw(painter, 16, self.height() - small.height - 4, "faint")
 
     def _follow(self) -> None:
         feed, before = self._feeds.portrait, (self.sentence, self._basis, self._ink)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine import tasks
-from engine.errors import ComputationError, InputError
-from engine.jobs import PATIENCE, Job, Worker
-from engine.log import describe_fault
+from engine.errors import ComputationError
+from engine.helper import Helper
+from engine.jobs import PATIENCE, Job, Stop, Stopped, Worker
+from engine.log import describe_failure
 from gui.document import Document
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
+_QUICK = 0.006
 _LATE = 250
 """Milliseconds after which an unanswered question makes the last answer look old."""
 
@@ -38,12 +41,14 @@ class Feed(QObject, Generic[T]):
         needs_analysis: bool = False,
         lasting: bool = False,
     ) -> None:
-        """A `lasting` feed goes on when another model is opened."""
+        """One that `needs_analysis` runs in the helper. A `lasting` one outlives the model."""
         super().__init__()
         self.latest: T | None = None
         self.problem = ""
         self.behind = False  # `latest` answers an earlier question, and has for a while
-        self.worker: Worker[T] = Worker(self._receive, self._fail, patience)
+        self.worker: Worker[T] = Worker(
+            self._receive, self._fail, patience, 0.0 if needs_analysis else _QUICK
+        )
         self._feeds, self._needs_analysis = feeds, needs_analysis
         self._question: object = None
         self._lateness = QTimer(self, singleShot=True, interval=_LATE)
@@ -59,6 +64,8 @@ class Feed(QObject, Generic[T]):
             feeds.can_analyse if self._needs_analysis else feeds.ready
         ) and question != self._question:
             self._question = question
+            if self._needs_analysis and feeds.helper:
+                job = partial(feeds.helper.run, job)
             self.worker.submit(job, gently=feeds.document.dragging)
             if not self._lateness.isActive() and not self.behind:
                 self._lateness.start()
@@ -82,10 +89,7 @@ class Feed(QObject, Generic[T]):
         self.updated.emit()
 
     def _fail(self, error: Exception) -> None:
-        problem = str(error)
-        if not isinstance(error, InputError | ComputationError):
-            problem = f"This could not be computed. {describe_fault(error)}"
-        self._receive(None, problem)
+        self._receive(None, describe_failure(error))
 
     def _fall_behind(self) -> None:
         self.behind = True
@@ -97,10 +101,11 @@ class Feeds(QObject):
 
     started = Signal()  # once the solver is loaded, and again once the analysis is
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, helper: Helper | None) -> None:
         super().__init__()
-        self.document = document
+        self.document, self.helper = document, helper
         self.ready = self.can_analyse = self._closed = False
+        self._stop_loading = Stop()
         self.all: list[Feed[Any]] = []
         self.simulation: Feed[Simulation] = Feed(self)
         self.portrait: Feed[Portrait] = Feed(self, patience=0.2, needs_analysis=True)
@@ -111,11 +116,13 @@ class Feeds(QObject):
     async def start(self) -> None:
         """Load the kernels off the window's thread, and before any job can race for them."""
         loop = asyncio.get_running_loop()
+        helper_ready = loop.run_in_executor(None, self._prepare_helper)
         await loop.run_in_executor(None, tasks.load_solver)
         self.ready = not self._closed
         self.started.emit()
         await self.settle()
-        await loop.run_in_executor(None, tasks.load_analysis)
+        await loop.run_in_executor(None, tasks.import_analysis)
+        await helper_ready
         self.can_analyse = not self._closed
         self.started.emit()
 
@@ -130,7 +137,15 @@ class Feeds(QObject):
 
     async def close(self) -> None:
         self.ready, self.can_analyse, self._closed = False, False, True
+        self._stop_loading.request()
         await asyncio.gather(*(feed.worker.close() for feed in self.all))
+        if self.helper:
+            self.helper.close()
+
+    def _prepare_helper(self) -> None:
+        with suppress(ComputationError, Stopped):  # then its first job will try again
+            if self.helper:
+                list(self.helper.run(tasks.load_analysis, self._stop_loading))
 
     def _ask(self) -> None:
         scenario = self.document.scenario

@@ -6,6 +6,8 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from PySide6.QtCore import QTimer
+
 from engine.model.numbers import show_decade, show_number
 from engine.pictures.marks import Mark, Note
 from engine.tables import Row, mark_rows
@@ -31,6 +33,8 @@ class PlotPanel(Panel):
             "Fit", "Fit the axes to the picture. Scroll to zoom; drag to pan.", self.fit
         )
         self._shown_settings: object = None
+        self._portrait_pause = QTimer(self, singleShot=True, interval=40)
+        self._portrait_pause.timeout.connect(self.refresh)
         self.document.opened.connect(self.canvas.forget_views)
         self.document.changed.connect(self._on_change)
         self.feeds.started.connect(self.refresh)
@@ -55,8 +59,14 @@ class PlotPanel(Panel):
         self.feeds.portrait.updated.connect(self._on_portrait)
 
     def _on_portrait(self) -> None:
-        if not (self.document.dragging and self.feeds.simulation.worker.busy):
-            self.refresh()  # or else the orbit that is on its way will
+        if not self.document.dragging:
+            self.refresh()
+        elif not self._portrait_pause.isActive():
+            self._portrait_pause.start()  # most likely the next orbit will redraw before it ends
+
+    def refresh(self) -> None:
+        self._portrait_pause.stop()
+        super().refresh()
 
     def rows(self) -> Iterable[Row]:
         return mark_rows([plot.view.marks for plot in self.canvas.plots])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from engine.blocks import Block, Check, Display, Grid, Paragraph
@@ -95,19 +95,19 @@ class Sheet(QAbstractScrollArea):
         self.viewport().update()
 
     def _place(self, text: Text, x: float, y: float, ink: str = "text") -> None:
-        box = QRectF(x, y, text.size.width(), text.size.height())
+        box = QRectF(x, y, text.width, text.height)
         self._placed.append((box, partial(text.draw, x=x, y=y, ink=ink)))
 
     def _paragraph(self, block: Paragraph, y: float, width: int) -> float:
-        text = Text(block.text, look.font(bold=block.heading), width)
+        text = Text(block.text, bold=block.heading, width=width)
         y += 6 * bool(block.heading and self._placed)
         self._place(text, _MARGIN, y, block.ink)
-        return y + text.size.height() + 4
+        return y + text.height + 4
 
     def _display(self, block: Display, y: float, width: int, zoom: float) -> float:
         if self._typesetter.has_failed(block.latex):
             return self._paragraph(Paragraph(html.escape(block.latex)), y, width)
-        gap = 0.45 * QFontMetricsF(look.font()).height()
+        gap = 0.45 * look.line_height()
         if not (formula := self._typesetter.formula(block.latex)):
             return self._paragraph(Paragraph("…", "faint"), y, width) + gap
         size, y = formula.size(zoom), y + gap / 2
@@ -116,7 +116,7 @@ class Sheet(QAbstractScrollArea):
         return y + size.height() + gap
 
     def _check(self, block: Check, y: float, width: int) -> float:
-        ink, line = "good" if block.holds else "bad", QFontMetricsF(look.font()).height()
+        ink, line = "good" if block.holds else "bad", look.line_height()
         formula, numbers = self._typesetter.formula(block.latex), Text(html.escape(block.numbers))
         x, height = _MARGIN + 1.3 * line, line
         if formula:
@@ -128,7 +128,7 @@ class Sheet(QAbstractScrollArea):
         else:
             self._place(Text(html.escape(plain_text(block.latex)), width=width - 1.3 * line), x, y)
         self._place(
-            Text("✓" if block.holds else "✗", look.font(bold=True)),
+            Text("✓" if block.holds else "✗", bold=True),
             _MARGIN,
             y + (height - line) / 2,
             ink,
@@ -139,23 +139,23 @@ class Sheet(QAbstractScrollArea):
             y, height = y + height, line
         self._place(
             numbers,
-            min(column, _MARGIN + width - numbers.size.width()),
+            min(column, _MARGIN + width - numbers.width),
             y + (height - line) / 2,
             ink,
         )
         return y + height + 3
 
     def _grid(self, block: Grid, y: float, width: int) -> float:
-        line = QFontMetricsF(look.font()).height()
+        line = look.line_height()
         cells = [[Text(cell) for cell in row] for row in block.rows]
-        widths = [max(text.size.width() for text in column) for column in zip(*cells, strict=True)]
+        widths = [max(text.width for text in column) for column in zip(*cells, strict=True)]
         gap = max(min((width - sum(widths)) / len(widths), line), 0.45 * line)
         lefts = [_MARGIN + sum(widths[:k]) + k * gap for k in range(len(widths))]
         room = max(int(_MARGIN + width - lefts[-1]), int(5 * line))
         for k, (row, texts) in enumerate(zip(block.rows, cells, strict=True)):
-            if texts[-1].size.width() > room:
+            if texts[-1].width > room:
                 texts[-1] = Text(row[-1], width=room)
             for left, text in zip(lefts, texts, strict=True):
                 self._place(text, left, y, "faint" if block.headed and not k else "text")
-            y += max(text.size.height() for text in texts) + 1
+            y += max(text.height for text in texts) + 1
         return y + 3

@@ -1,9 +1,10 @@
 """Colours and sizes. Everything that paints reads `look` when it does."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
 from PySide6.QtWidgets import QApplication
 
 
@@ -56,7 +57,8 @@ class Look(QObject):
         super().__init__()
         self.palette = LIGHT
         self.scale = 1.0
-        self._base_size = 0.0
+        self.point_size = self._base_size = 0.0
+        self._colours: dict[tuple[str, float], QColor] = {}
 
     @property
     def presenting(self) -> bool:
@@ -64,25 +66,28 @@ class Look(QObject):
 
     def colour(self, ink: str, opacity: float = 1.0) -> QColor:
         """`ink` is a field of the palette, or a numbered series such as "species 0"."""
-        kind, _, number = ink.partition(" ")
-        series = self.palette.species if kind == "species" else self.palette.resources
-        colour = QColor(series[int(number) % len(series)] if number else getattr(self.palette, ink))
-        colour.setAlphaF(opacity)
-        return colour
+        if (ink, opacity) not in self._colours:
+            kind, _, number = ink.partition(" ")
+            series = self.palette.species if kind == "species" else self.palette.resources
+            name = series[int(number) % len(series)] if number else getattr(self.palette, ink)
+            self._colours[ink, opacity] = colour = QColor(name)
+            colour.setAlphaF(opacity)
+        return self._colours[ink, opacity]
 
     def font(self, relative: float = 1.0, bold: bool = False) -> QFont:
-        font = QApplication.font()
-        font.setPointSizeF(font.pointSizeF() * relative)
-        font.setBold(bold)
-        return font
+        return sized_font(self.point_size * relative, bold)
+
+    def line_height(self, relative: float = 1.0) -> float:
+        return _line_height(self.point_size * relative)
 
     def apply(self, palette: Palette, presenting: bool = False) -> None:
-        self.palette = palette
+        self.palette, self._colours = palette, {}
         self.scale = _PRESENTING_SCALE if presenting else 1.0
         font = QApplication.font()
         self._base_size = self._base_size or font.pointSizeF()
-        font.setPointSizeF(self._base_size * self.scale)
-        QApplication.setFont(font)
+        self.point_size = self._base_size * self.scale
+        if self.point_size != font.pointSizeF():
+            QApplication.setFont(self.font())
         QApplication.setPalette(self._widget_palette())
         self.changed.emit()
 
@@ -101,6 +106,19 @@ class Look(QObject):
         for each in (role.Text, role.WindowText, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, each, self.colour("faint", 0.5))
         return palette
+
+
+@lru_cache(maxsize=256)
+def sized_font(point_size: float, bold: bool) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(point_size)
+    font.setBold(bold)
+    return font
+
+
+@lru_cache(maxsize=256)
+def _line_height(point_size: float) -> float:
+    return QFontMetricsF(sized_font(point_size, False)).height()
 
 
 look = Look()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QObject, QRectF, QSizeF, Qt, Signal
-from PySide6.QtGui import QFontMetricsF, QPaintEngine, QPainter, QPixmap
+from PySide6.QtGui import QPaintEngine, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from engine.folders import cache_folder
@@ -51,7 +51,7 @@ class Formula:
         painter.drawPixmap(round(x), round(y), self._pixmaps[key])
 
     def _scale(self, zoom: float) -> float:
-        return 1.12 * QFontMetricsF(look.font()).height() * zoom / _EM
+        return 1.12 * look.line_height() * zoom / _EM
 
     def _renderer(self, colour: str) -> QSvgRenderer:
         return QSvgRenderer(QByteArray(self._svg.replace('"black"', f'"{colour}"').encode()))

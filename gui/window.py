@@ -15,6 +15,7 @@ from engine.built_ins import is_built_in
 from engine.catalogue import Opened, example
 from engine.editing import blank, editable_copy
 from engine.errors import InputError
+from engine.helper import Helper
 from engine.scenario import Scenario
 from gui import dialogs
 from gui.actions import Commands
@@ -40,10 +41,10 @@ from gui.typesetter import Typesetter
 class MainWindow(QMainWindow):
     closed = Signal()
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, helper: Helper | None = None) -> None:
         super().__init__()
         self.document: Document = Document(scenario)
-        self.feeds: Feeds = Feeds(self.document)
+        self.feeds: Feeds = Feeds(self.document, helper)
         self.player: Player = Player(self.document)
         self.files: Files = Files(self, self.document)
         self.recovery = Recovery(self, self.document, self.files)
@@ -245,4 +246,5 @@ class MainWindow(QMainWindow):
         title = f"{self.files.name.replace('[*]', '[*][*]')}[*] – Gause"
         if title != self.windowTitle():
             self.setWindowTitle(title)
-        self.setWindowModified(self.document.modified)
+        if self.isWindowModified() != self.document.modified:
+            self.setWindowModified(self.document.modified)

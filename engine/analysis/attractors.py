@@ -1,6 +1,7 @@
 """What the analysis finds: steady or periodic states, and motions that never settle."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -24,12 +25,12 @@ class Rest:
     growth_signs: Floats
     nodes: Floats | None = None  # evenly spaced on a cycle that is too unstable to follow from y
 
-    @property
+    @cached_property
     def exponents(self) -> NDArray[np.complex128]:
         both = np.concatenate([self.inner, self.growth[~self.present]])
         return both[np.argsort(-both.real, kind="stable")]
 
-    @property
+    @cached_property
     def leading_exponent(self) -> float:
         return float(self.exponents[0].real)
 
@@ -37,7 +38,7 @@ class Rest:
         """-1 if it attracts while only these species can enter, 1 if it repels, 0 if in doubt."""
         return int(self.growth_signs[invaders & ~self.present].max(initial=self.inner_sign))
 
-    @property
+    @cached_property
     def stability(self) -> Stability:
         sign = self.sign_against(~self.present)
         if sign > 0:

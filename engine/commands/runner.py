@@ -8,6 +8,9 @@ from engine.errors import ComputationError, InputError
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
+HELPER_FLAG = "--serve-the-window"
+"""The private argument with which the program starts as its own helper."""
+
 
 def exit_code(command: Callable[[], int]) -> int:
     try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -84,15 +85,21 @@ _OPERATIONS: dict[str, Callable[..., Numeric]] = {
 
 def evaluate(root: Expr, values: Mapping[str, Numeric]) -> Numeric:
     """The value of an expanded expression without delays. Arrays broadcast; truth is 1 or 0."""
-    done: dict[Expr, Numeric] = {}
+    done: list[Numeric] = []
     with np.errstate(all="ignore"):
-        for node in walk(root):
-            match node:
-                case Number(value) | Text(value):
-                    done[node] = value
-                case Name(name):
-                    done[node] = CONSTANTS[name] if name in CONSTANTS else values[name]
-                case Call(op, args):
-                    result = _OPERATIONS[op](*(done[arg] for arg in args))
-                    done[node] = result * 1.0 if op in _TRUTHS else result
-    return done[root]
+        for node, operands in _in_order(root):
+            if isinstance(node, Call):
+                result = _OPERATIONS[node.op](*[done[k] for k in operands])
+                done.append(result * 1.0 if node.op in _TRUTHS else result)
+            elif isinstance(node, Name):
+                done.append(CONSTANTS[node.id] if node.id in CONSTANTS else values[node.id])
+            elif isinstance(node, Number | Text):
+                done.append(node.value)
+    return done[-1]
+
+
+@lru_cache(maxsize=512)
+def _in_order(root: Expr) -> list[tuple[Expr, list[int]]]:
+    """Each node, with the places of its operands."""
+    places = {node: k for k, node in enumerate(walk(root))}
+    return [(node, [places[arg] for arg in getattr(node, "args", ())]) for node in places]

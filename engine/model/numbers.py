@@ -42,7 +42,7 @@ def show_number(value: float, digits: int = 4) -> str:
     text = f"{value + 0.0:.{digits}g}"
     if 1 <= abs(value) < 1e6 and "e" in text:
         return f"{float(text):.0f}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", text)
+    return re.sub(r"e\+?(-?)0*", r"e\1", text) if "e" in text else text
 
 
 def show_decade(decade: float, digits: int = 4) -> str:

@@ -2,6 +2,7 @@
 
 import html
 import re
+from functools import lru_cache
 
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -28,6 +29,7 @@ def default_symbol(name: str) -> str:
     return f"{letters}_{{{index}}}" if index else letters
 
 
+@lru_cache(maxsize=4096)
 def rich_text(symbol: str) -> str:
     """A symbol's LaTeX as the HTML that Qt draws. Anything else in it stays text."""
     text = html.escape(_unicode(symbol))
@@ -36,6 +38,7 @@ def rich_text(symbol: str) -> str:
     return re.sub(r"^([^\W\d_])(?![^\W\d_])", r"<i>\1</i>", re.sub("[{}]", "", text))
 
 
+@lru_cache(maxsize=4096)
 def plain_text(symbol: str) -> str:
     """A symbol's LaTeX for a place that takes no markup, such as a menu."""
     text = re.sub(

@@ -142,11 +142,11 @@ def joined(pieces: Iterable[Floats]) -> Floats:
 
 def extent(*values: Numeric, from_zero: bool = True) -> Range:
     """A range that holds the finite values, and is never empty."""
-    finite = np.concatenate([np.ravel(v) for v in values] or [np.zeros(0)])
-    finite = finite[np.isfinite(finite)]
+    every = np.concatenate([np.asarray(v, float).ravel() for v in values] or [np.zeros(0)])
+    finite = every[np.isfinite(every)]
     if not len(finite):
         return 0.0, 1.0
-    low, high = np.clip([finite.min(), finite.max()], -1e300, 1e300).tolist()
+    low, high = (min(max(float(end), -1e300), 1e300) for end in (finite.min(), finite.max()))
     if from_zero:
         low, high = min(low, 0.0), max(high, 0.0)
     if high - low > max(1e-9 * abs(high), 1e-290):

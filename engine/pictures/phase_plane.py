@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import contourpy
 import numpy as np
 
 from engine.arrays import Floats
-from engine.model.calculus import factors, per_head
+from engine.model.calculus import derivative, factors, per_head
 from engine.model.definition import Model
 from engine.model.functions import evaluate
-from engine.model.tree import Expr, Name
+from engine.model.tree import Call, Expr, Name, walk
 from engine.pictures.marks import (
     GHOSTLY,
     Curve,
@@ -150,24 +151,60 @@ def field_marks(
         point = {model.state_names[plane.across]: x, model.state_names[plane.up]: y}
         return np.broadcast_to(evaluate(expression, {**scenario.values, **point}), x.shape)
 
-    x, y = np.meshgrid(*(np.linspace(lows[k], highs[k], 2 * arrows[k] + 1)[1::2] for k in (0, 1)))
+    def grid(shares_across: Floats, shares_up: Floats) -> tuple[Floats, Floats]:
+        x, y = (
+            lows[k] + (highs[k] - lows[k]) * s for k, s in enumerate((shares_across, shares_up))
+        )
+        return x + 0 * y[:, None], y[:, None] + 0 * x
+
+    x, y = grid(*((np.arange(count) + 0.5) / count for count in arrows))
     dx, dy = (at(rates[i], x, y).ravel() for i in pair)
     marks: list[Mark] = [Directions(x.ravel(), y.ravel(), dx=dx, dy=dy, ink="faint")]
-    x, y = np.meshgrid(*(np.linspace(lows[k], highs[k], _CONTOUR_GRID) for k in (0, 1)))
+    corners = grid(*np.array([[0.0, 1.0]] * 2))
     for i in pair:
-        name = model.state_names[i]
-        growth = per_head(rates[i], name)
         branches = []
-        for factor in [Name(name), *factors(growth)] if growth else factors(rates[i]):
+        for factor, straight in _nullcline_factors(
+            rates[i], model.state_names[i], model.state_names
+        ):
             if factor == Name(model.state_names[plane.across]):
                 branches.append(np.array([[0, lows[1]], [0, highs[1]]]))
             elif factor == Name(model.state_names[plane.up]):
                 branches.append(np.array([[lows[0], 0], [highs[0], 0]]))
-            elif factor.names & set(model.state_names):
-                branches += _zeros(partial(at, factor), x, y)
+            elif straight:
+                branches += _line(at(factor, *corners), *corners)
+            else:
+                branches += _zeros(
+                    partial(at, factor), *grid(*[np.linspace(0, 1, _CONTOUR_GRID)] * 2)
+                )
         label = f"d{state_symbol(model, i)}/d<i>t</i> = 0"
         marks.append(Curve(*joined(branches), ink=state_ink(model, i), label=label, weight=0.9))
     return marks
+
+
+@lru_cache(maxsize=64)
+def _nullcline_factors(rate: Expr, name: str, states: tuple[str, ...]) -> list[tuple[Expr, bool]]:
+    """Those that vary over the plane, and whether each is linear."""
+    growth = per_head(rate, name)
+
+    def is_linear(factor: Expr) -> bool:
+        parts = (node for node in walk(factor) if isinstance(node, Call) and node.names & {*states})
+        return all(node.op in ("+", "-", "*", "/", "neg") for node in parts) and all(
+            derivative(factor, state).names.isdisjoint(states) for state in states
+        )
+
+    found = [Name(name), *factors(growth)] if growth else factors(rate)
+    return [(factor, is_linear(factor)) for factor in found if factor.names & {*states}]
+
+
+def _line(values: Floats, x: Floats, y: Floats) -> list[Floats]:
+    """Where a linear function is 0, from its values at the corners of the view."""
+    round_the_edge = np.array([values, x, y])[:, [0, 0, 1, 1, 0], [0, 1, 1, 0, 0]].T.tolist()
+    ends = [
+        (x0 + (x1 - x0) * f0 / (f0 - f1), y0 + (y1 - y0) * f0 / (f0 - f1))
+        for (f0, x0, y0), (f1, x1, y1) in pairwise(round_the_edge)
+        if (f0 > 0) != (f1 > 0)
+    ]
+    return [np.array(ends)] if ends else []
 
 
 def _zeros(function: partial[Floats], x: Floats, y: Floats) -> list[Floats]:

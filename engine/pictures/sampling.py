@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from engine.solve.orbit import Orbit
 
 _EVEN_POINTS = 400
+_EVEN = np.linspace(0, 1, 150)
 _STEP_POINTS = 1600
 _BINS = 1200
 
@@ -23,9 +24,9 @@ def drawing_times(orbit: Orbit, begin: float, end: float) -> Floats:
     if last - first > 8 * _BINS:
         return _extremes(orbit, int(first), int(last))
     knots = np.concatenate([[begin], orbit.times[first:last], [end]])
-    parts = np.clip(_STEP_POINTS // len(knots), 2, 6)
+    parts = min(max(_STEP_POINTS // len(knots), 2), 6)
     within = knots[:-1, None] + np.diff(knots)[:, None] * (np.arange(parts) / parts)
-    return np.unique(np.concatenate([within.ravel(), np.linspace(begin, end, _EVEN_POINTS)]))
+    return np.sort(np.concatenate([within.ravel(), begin + (end - begin) * _EVEN]))
 
 
 def _extremes(orbit: Orbit, first: int, last: int) -> Floats:

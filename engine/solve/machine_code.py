@@ -18,7 +18,7 @@ import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
 
-from engine.arrays import Floats
+from engine.arrays import Floats, address
 from engine.model.functions import COMPARISONS, CONSTANTS
 from engine.model.tree import TIME, Call, Expr, Name, Number, rewrite, walk
 from engine.solve.elementary import EXACT, QUICK
@@ -60,10 +60,10 @@ class Function:
 
     def __call__(self, t: Floats, y: Floats, c: Floats) -> Floats:
         """For a function of width 1: shapes (lanes,), (rows of y, lanes), (rows of c, lanes)."""
-        arrays = [np.ascontiguousarray(array, dtype=float) for array in (t, y, c)]
+        arrays = [np.array(array, dtype=float, order="C") for array in (t, y, c)]
         out = np.empty((self.rows, len(t)))
         if len(t):
-            self._entry(*(array.ctypes.data for array in (*arrays, out)), len(t))
+            self._entry(*map(address, (*arrays, out)), len(t))
         return out
 
 

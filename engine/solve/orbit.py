@@ -36,8 +36,9 @@ class Orbit:
     def coordinates(self, t: Floats) -> Floats:
         """Shape (len(t), states), with the species as logarithms. It needs at least one step."""
         s, _, (p0, p1, p2, p3, p4) = self._locate(t)
-        y: Floats = p0 + s * (p1 + (1 - s) * (p2 + s * (p3 + (1 - s) * p4)))
-        return y
+        rest = 1 - s
+        y: Floats = p0 + s * (p1 + rest * (p2 + s * (p3 + rest * p4)))
+        return y.T
 
     def states(self, t: Floats) -> Floats:
         """Shape (len(t), states)."""
@@ -53,7 +54,7 @@ class Orbit:
             return np.zeros((len(t), len(self.start)))
         s, h, (_, p1, p2, p3, p4) = self._locate(t)
         bends = (1 - 2 * s) * p2 + s * (2 - 3 * s) * p3 + 2 * s * (1 - s) * (1 - 2 * s) * p4
-        slopes: Floats = (p1 + bends) / h
+        slopes: Floats = ((p1 + bends) / h).T
         species = list(self.model.species)
         slopes[:, species] *= self.states(t)[:, species]
         return slopes
@@ -61,8 +62,10 @@ class Orbit:
     def _locate(self, t: Floats) -> tuple[Floats, Floats, Floats]:
         """For each time: how far through its step it is, the step's length and its polynomial."""
         step = np.searchsorted(self.times[1:-1], t, side="right")
-        h = (self.times[step + 1] - self.times[step])[:, None]
-        return (t - self.times[step])[:, None] / h, h, self.polynomials[step].transpose(1, 0, 2)
+        begin = self.times[step]
+        h = self.times[step + 1] - begin
+        terms = self.polynomials.take(step, axis=0).transpose(1, 2, 0).copy()  # long rows are fast
+        return (t - begin) / h, h, terms
 
     def decades(self, t: Floats) -> Floats:
         """log10 of the states, right even where they underflow; NaN where they are not positive."""

@@ -4,16 +4,12 @@ numba would hand an array to each function as seven words, and compile all of th
 With one pointer to a struct instead, a kernel is a plain C function that runs without numba.
 """
 
-import ctypes
 from enum import IntEnum
 from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.arrays import Flags, Floats, Integers
-
-_NO_BYTES = ctypes.c_char * 0
+from engine.arrays import Flags, Floats, Integers, address
 
 EPSILON = float(np.finfo(float).eps)
 LARGEST = 1e300
@@ -30,11 +26,6 @@ class Status(IntEnum):
     OVERFLOW = 4
 
 
-def _address(array: NDArray[Any]) -> int:
-    """Several times faster than `array.ctypes.data`, and it refuses an array with gaps."""
-    return ctypes.addressof(_NO_BYTES.from_buffer(array.data))
-
-
 class Struct:
     """Python and the kernels see the same annotated fields.
 
@@ -48,7 +39,7 @@ class Struct:
     def __init__(self, **fields: Any) -> None:
         words = np.zeros(len(self._places), np.int64)
         self._views = words.data, words.view(float).data
-        self.address = _address(words)
+        self.address = address(words)
         self.set(**fields)
 
     def __init_subclass__(cls) -> None:
@@ -60,7 +51,7 @@ class Struct:
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
                 self.__dict__[name] = value  # keeps the memory alive
-                value = _address(value)
+                value = address(value)
             is_float, index = self._places[name]
             self._views[is_float][index] = value
 

@@ -92,8 +92,8 @@ def to_coordinates(model: Model, states: Floats) -> tuple[Floats, Flags]:
 
 
 def to_states(model: Model, y: Floats, present: Flags) -> Floats:
-    species = list(model.species)
     states = np.array(y, dtype=float)
     with np.errstate(over="ignore"):
-        states[..., species] = np.where(present[..., species], np.exp(y[..., species]), 0.0)
+        for i in model.species:
+            states[..., i] = np.where(present[..., i], np.exp(y[..., i]), 0.0)
     return states

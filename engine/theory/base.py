@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -55,6 +55,10 @@ class Theory:
         # As numpy numbers they overflow and divide by 0 without raising.
         self.values = {name: np.asarray(value, dtype=float)[()] for name, value in values.items()}
         self.choices = choices
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what it has cached."""
+        return type(self), (self.values, self.choices)
 
     def __getitem__(self, name: str) -> Numeric:
         return self.values[name]

@@ -16,6 +16,7 @@ from engine.saving import replacing
 from gui.export.pictures import SCREEN_DPI, Surface, image_of
 from gui.feeds import Feeds
 from gui.forms.slider import reach_of
+from gui.panel import Panel
 from gui.player import swept_to
 from gui.plot.text import Text
 from gui.theme import look
@@ -26,7 +27,7 @@ _MOST_PIXELS = 400_000_000
 
 async def save_sweep(
     feeds: Feeds,
-    surface: Surface,
+    panel: Panel,
     name: str,
     count: int,
     path: Path,
@@ -34,7 +35,8 @@ async def save_sweep(
     go_on: Callable[[float], bool],
 ) -> None:
     """Over the slider's range. `go_on` is told the progress, and can cancel."""
-    document, scenario = feeds.document, feeds.document.scenario
+    document, scenario, surface = feeds.document, feeds.document.scenario, panel.surface
+    assert isinstance(surface, Surface)
     if count * scale**2 * surface.width() * surface.height() > _MOST_PIXELS:
         raise InputError("This animation is too large; lower its resolution or its frames.")
     reach, frames = reach_of(scenario, scenario.quantity(name)), []
@@ -47,6 +49,7 @@ async def save_sweep(
                 return
             if document.edit(partial(swept_to, name=name, reach=reach, share=share)):
                 await feeds.settle()
+                panel.refresh()  # at once, where a drag would let it wait
                 frames += [_frame(feeds, surface, name, scale)] if k >= len(rehearsal) else []
     finally:
         document.cancel_drag()
@@ -59,10 +62,10 @@ def _frame(feeds: Feeds, surface: Surface, name: str, scale: float) -> QImage:
     """The panel, under the value and the verdict."""
     scenario, portrait = feeds.document.scenario, feeds.portrait.latest
     symbol = rich_text(scenario.model.symbols[name]) + "(0)" * (name in scenario.model.state_names)
-    value = Text(f"{symbol} = {show_number(scenario.values[name])}", look.font(1.2, bold=True))
+    value = Text(f"{symbol} = {show_number(scenario.values[name])}", 1.2, bold=True)
     words = html.escape(sentence(portrait.verdict)) if portrait else ""
     verdict = Text(words, width=surface.width() - 20)
-    picture, line = image_of(surface, SCREEN_DPI * scale), value.size.height()
+    picture, line = image_of(surface, SCREEN_DPI * scale), value.height
     top = round(scale * 2.8 * line)
     frame = QImage(
         round(scale * surface.width()),

@@ -102,7 +102,7 @@ async def export_panel(window: MainWindow) -> None:
         if not go_on(0):
             return
         if kind == ".gif":
-            await save_sweep(window.feeds, surface, slider, frames, path, dpi / SCREEN_DPI, go_on)
+            await save_sweep(window.feeds, panel, slider, frames, path, dpi / SCREEN_DPI, go_on)
         elif kind == ".csv":
             await asyncio.to_thread(save_csv, panel.rows(), path)
         else:

@@ -56,12 +56,15 @@ class Complaint(InkedLabel):
 
     def __init__(self) -> None:
         super().__init__("", "bad")
+        self.message = ""
         self.setWordWrap(True)
         self.hide()
 
     def say(self, message: str) -> None:
-        self.setText(message)
-        self.setVisible(bool(message))
+        if message != self.message:
+            self.message = message
+            self.setText(message)
+            self.setVisible(bool(message))
 
 
 def tint(widget: QWidget, ink: str, *roles: QPalette.ColorRole) -> None:

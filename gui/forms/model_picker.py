@@ -36,6 +36,8 @@ class ModelPicker(QComboBox):
         document, model = self._document, self._document.scenario.model
         self._key = model.id if is_built_in(model) else f"own {model.id}"
         self._left[self._key] = Scene(document.scenario, document.original)
+        if document.dragging:
+            return
         if self.findData(self._key) < 0:
             self.addItem(model.title, self._key)
             if self.count() > len(model_ids()) + _MOST_OWN:

@@ -43,7 +43,7 @@ class NumberField(QWidget):
             Caption(quantity.meaning * (quantity.meaning != quantity.name)),
             Complaint(),
         )
-        self._shown: object = None
+        self._shown: tuple[float, Reach, bool] | None = None
         self._lay_out()
         self._describe()
         self._restyle()
@@ -54,6 +54,12 @@ class NumberField(QWidget):
         look.changed.connect(self._restyle)
 
     def follow(self, scenario: Scenario) -> None:
+        if (
+            self._document.dragging
+            and self._shown
+            and self._shown[0] == value_of(scenario, self.quantity)
+        ):
+            return
         value, pinned = (
             value_of(scenario, self.quantity),
             self.quantity.name in pinned_names(scenario),
@@ -70,7 +76,7 @@ class NumberField(QWidget):
 
     def forgive(self) -> None:
         """Drop a complaint, and the refused value with it."""
-        if not self.complaint.isHidden():
+        if self.complaint.message:
             self.complaint.say("")
             self._shown = None
 

@@ -2,11 +2,16 @@
 
 import html
 
+from PySide6.QtCore import QTimer
+
 from engine.analysis.explanation import explanation
 from engine.analysis.wording import basis, sentence
 from engine.blocks import Paragraph
 from gui.panel import Panel, Services
 from gui.sheet import Sheet
+
+_PAUSE = 60
+"""Milliseconds. In a drag this page changes no faster than it can be read."""
 
 
 class VerdictPanel(Panel):
@@ -17,8 +22,16 @@ class VerdictPanel(Panel):
     def __init__(self, services: Services) -> None:
         self._sheet = Sheet(services.typesetter)
         super().__init__(services, self._sheet)
-        self.feeds.portrait.updated.connect(self.refresh)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self.refresh)
+        self.feeds.portrait.updated.connect(self._on_portrait)
         self.document.opened.connect(self.refresh)
+
+    def _on_portrait(self) -> None:
+        if not self.document.dragging:
+            self.refresh()
+        elif not self._pause.isActive():
+            self._pause.start()
 
     def redraw(self) -> None:
         feed = self.feeds.portrait

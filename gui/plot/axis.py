@@ -26,6 +26,7 @@ class Axis(pg.AxisItem):
         self._short = ""
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 1.0)])
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
         self.restyle()
 
     def describe(self, title: str, decades: bool = False, short: str = "") -> None:
@@ -37,7 +38,7 @@ class Axis(pg.AxisItem):
     def resizeEvent(self, event: Any = None) -> None:
         if getattr(self, "_title", None):
             room = self.height() if self.orientation == "left" else self.width()
-            fits = Text(self._title or "").size.width() < room + 20
+            fits = Text(self._title or "").width < room + 20
             text = self._title if fits else self._short or self._title
             if text != self.labelText:
                 self.setLabel(text, color=look.palette.text)
@@ -60,7 +61,7 @@ class Axis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
-        room = QFontMetricsF(look.font()).height() * (1.7 if self.orientation == "left" else 4.6)
+        room = look.line_height() * (1.7 if self.orientation == "left" else 4.6)
         count = max(size / room, 1.6)
         if not 1e-300 < high - low < 1e305:
             return []

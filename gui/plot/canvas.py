@@ -74,6 +74,7 @@ class Canvas(pg.GraphicsView):
         self.setBackground(look.colour("paper"))
         for plot in (*self.plots, *self._spare_plots):
             plot.restyle()
+        self._legend.update()
         self._lay_out()
 
     @property
@@ -85,7 +86,15 @@ class Canvas(pg.GraphicsView):
 
     def draw(self, painter: QPainter) -> None:
         """Paint it all as it is on screen, for export."""
+        cached: list[Any] = [
+            self._legend,
+            *(axis for plot in self.plots for axis in (plot.across, plot.up)),
+        ]
+        for item in cached:  # or they would come out as pictures of the screen's resolution
+            item.setCacheMode(item.CacheMode.NoCache)
         self.render(painter, self.page, self.viewport().rect())
+        for item in cached:
+            item.setCacheMode(item.CacheMode.DeviceCoordinateCache)
 
     def drawForeground(self, painter: QPainter, _: Any) -> None:
         if self._progress is not None:
@@ -95,9 +104,9 @@ class Canvas(pg.GraphicsView):
             )
         if self._message:
             text = Text(self._message)
-            if text.size.width() > 0.7 * self.width():
+            if text.width > 0.7 * self.width():
                 text = Text(self._message, width=round(0.7 * self.width()))
-            box = QRectF(0, 0, text.size.width() + 20, text.size.height() + 12)
+            box = QRectF(0, 0, text.width + 20, text.height + 12)
             box.moveCenter(QRectF(self.viewport().rect()).center())
             painter.setPen(look.colour("faint"))
             painter.setBrush(look.colour("paper", 0.93))

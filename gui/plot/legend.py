@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtGui import QPainter
 
 from engine.pictures.marks import Area, Bands, Curve, Handle, Mark, Patch
 from gui.plot.painting import Frame, paint_marks
@@ -22,6 +22,7 @@ class Legend(pg.GraphicsWidget):
         super().__init__()
         self._samples: list[Mark] = []
         self._key: object = None
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
 
     def describe(self, marks: Iterable[Mark]) -> bool:
         """List the marks that have labels. Say whether that changed anything."""
@@ -47,14 +48,14 @@ class Legend(pg.GraphicsWidget):
                 box.left(), box.center().y() - 6 * look.scale, _SAMPLE * look.scale, 12 * look.scale
             )
             paint_marks(painter, Frame(swatch, (0, 1), (0, 1)), [sample])
-            text.draw(painter, swatch.right() + 5, box.center().y() - text.size.height() / 2)
+            text.draw(painter, swatch.right() + 5, box.center().y() - text.height / 2)
 
     def _entries(self) -> list[tuple[Mark, Text, QRectF]]:
-        line, x, y = QFontMetricsF(look.font()).height() + 4, 8.0, 3.0
+        line, x, y = look.line_height() + 4, 8.0, 3.0
         entries = []
         for sample in self._samples:
             text = Text(sample.label)
-            width = _SAMPLE * look.scale + 5 + text.size.width()
+            width = _SAMPLE * look.scale + 5 + text.width
             if x > 8 and x + width > self.width():
                 x, y = 8.0, y + line
             entries.append((sample, text, QRectF(x, y, width, line)))

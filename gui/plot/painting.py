@@ -1,9 +1,9 @@
 """Paint each kind of mark."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
@@ -27,6 +27,7 @@ from gui.theme import look
 
 LINE_WIDTH = 2.0
 _FAR = 1e9
+_ARROWHEAD = 2.1 * np.array([2.6, -2.2 + 2j, -1.2, -2.2 - 2j])
 _ARROW_SPACING, _MOST_ARROWS = 130, 7
 
 
@@ -35,14 +36,24 @@ class Frame:
 
     def __init__(self, rect: QRectF, x: Range, y: Range) -> None:
         self.rect = rect
-        self._origin = np.array([x[0], y[0]])
-        self._corner = np.array([rect.left(), rect.bottom()])
-        self.scale = np.array([rect.width() / (x[1] - x[0]), -rect.height() / (y[1] - y[0])])
+        self._x, self._y, self._left, self._bottom = x[0], y[0], rect.left(), rect.bottom()
+        self._across, self._up = rect.width() / (x[1] - x[0]), -rect.height() / (y[1] - y[0])
+        self.scale = np.array([self._across, self._up])
 
     def pixels(self, x: Numeric, y: Numeric) -> Floats:
+        points = np.empty((np.size(x), 2))
         with np.errstate(all="ignore"):
-            points = (np.column_stack([x, y]) - self._origin) * self.scale + self._corner
-        return np.clip(points, -_FAR, _FAR)  # type: ignore[no-any-return]
+            points[:, 0] = np.subtract(x, self._x) * self._across + self._left
+            points[:, 1] = np.subtract(y, self._y) * self._up + self._bottom
+        return np.maximum(np.minimum(points, _FAR), -_FAR)
+
+    def pixel(self, x: float, y: float) -> tuple[float, float]:
+        """For one point, numpy would take ten times as long."""
+        across = (float(x) - self._x) * self._across + self._left
+        return across, (float(y) - self._y) * self._up + self._bottom
+
+    def pixel_list(self, x: Numeric, y: Numeric) -> list[tuple[float, float]]:
+        return list(map(self.pixel, x, y)) if np.ndim(x) else [self.pixel(x, y)]
 
 
 def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
@@ -65,38 +76,43 @@ def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
             case Directions():
                 _directions(painter, frame, mark)
             case Dots() | Handle():
-                points = frame.pixels(mark.x, mark.y)
-                if isinstance(mark, Handle) and mark.upright:
-                    points[:, 1] = frame.rect.top() + 9 * look.scale
-                for x, y in points[(np.abs(points) < 1e5).all(axis=1)].tolist():
-                    _dot(painter, QPointF(x, y), mark)
+                for x, y in frame.pixel_list(mark.x, mark.y):
+                    if isinstance(mark, Handle) and mark.upright:
+                        y = frame.rect.top() + 9 * look.scale
+                    if abs(x) + abs(y) < 1e5:
+                        _dot(painter, QPointF(x, y), mark)
             case Note():
                 _note(painter, frame, mark, taken)
 
 
 def _polygon(points: Floats) -> QPolygonF:
-    polygon: QPolygonF = pg.functions.create_qpolygonf(len(points))
-    pg.functions.ndarray_from_qpolygonf(polygon)[:] = points
-    return polygon
+    return QPolygonF([QPointF(x, y) for x, y in points.tolist()])
 
 
 def _curve(painter: QPainter, frame: Frame, curve: Curve) -> None:
+    if len(curve.x) < 2:
+        return
     segments = visible_segments(frame.pixels(curve.x, curve.y), frame.rect)
     colour, width = look.colour(curve.ink, curve.opacity), LINE_WIDTH * curve.weight * look.scale
     draw_segments(painter, segments, colour, width, curve.dash)
     if curve.arrows and len(segments):
-        runs = segments[:, 2:] - segments[:, :2]
-        lengths = np.hypot(*runs.T)
-        ends, spacing = np.cumsum(lengths), _ARROW_SPACING * look.scale
-        places = np.arange(min(spacing, ends[-1]) / 2, ends[-1], spacing)[:_MOST_ARROWS]
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
-        for place in places if ends[-1] > 16 else ():
-            k = np.searchsorted(ends, place)
-            along = runs[k] / lengths[k]
-            centre = segments[k, 2:] - along * (ends[k] - place)
-            shape = np.array([[2.6, 0], [-2.2, 2], [-1.2, 0], [-2.2, -2]]) * 2.1 * look.scale
-            painter.drawPolygon(_polygon(centre + shape @ [along, [-along[1], along[0]]]))
+        for head in _arrowheads(segments):
+            painter.drawPolygon(QPolygonF([QPointF(z.real, z.imag) for z in head]))
+
+
+def _arrowheads(segments: Floats) -> list[list[complex]]:
+    starts, ends = np.ascontiguousarray(segments).view(complex).T
+    lengths = np.abs(ends - starts)
+    covered, spacing = lengths.cumsum(), _ARROW_SPACING * look.scale
+    if covered[-1] < 16:
+        return []
+    places = np.arange(min(spacing, covered[-1]) / 2, covered[-1], spacing)[:_MOST_ARROWS]
+    k = covered.searchsorted(places)
+    along = (ends[k] - starts[k]) / lengths[k]
+    centres = ends[k] - along * (covered[k] - places)
+    return list((centres[:, None] + along[:, None] * (_ARROWHEAD * look.scale)).tolist())
 
 
 def _bands(painter: QPainter, frame: Frame, bands: Bands) -> None:
@@ -144,16 +160,16 @@ def _dot(painter: QPainter, at: QPointF, mark: Dots | Handle) -> None:
 
 def _note(painter: QPainter, frame: Frame, note: Note, taken: list[QRectF]) -> None:
     text, rect = Text(note.text), frame.rect
-    if text.size.width() > rect.width() - 16:
+    if text.width > rect.width() - 16:
         text = Text(note.text, width=rect.width() - 16)
-    x, y = frame.pixels(note.x, note.y)[0]
+    x, y = frame.pixel(note.x, note.y)
     if (
         not (rect.left() - 2 <= x <= rect.right() + 2)
-        or np.isnan(y)
-        or (np.isfinite(note.y) and not rect.top() - 2 <= y <= rect.bottom() + 2)
+        or math.isnan(y)
+        or (math.isfinite(note.y) and not rect.top() - 2 <= y <= rect.bottom() + 2)
     ):
         return
-    width, height = text.size.width() + 10, text.size.height() + 4
+    width, height = text.width + 10, text.height + 4
     left = max(min(x - note.anchor[0] * width, rect.right() - width - 1), rect.left() + 1)
     top = max(min(y - note.anchor[1] * height, rect.bottom() - height - 1), rect.top() + 1)
     for shift in (0, -1, 2, -2, 3) if note.movable else (0,):

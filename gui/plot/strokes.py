@@ -4,6 +4,8 @@ Qt fills the outline of a thick polyline as one polygon, which for 1,000 points 
 the same segments one by one took 0.6 ms. So lines are thinned, clipped and dashed here.
 """
 
+from typing import cast
+
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.Qt.internals import PrimitiveArray
@@ -14,24 +16,23 @@ from engine.arrays import Floats
 
 DASHES = {"solid": [], "dashed": [3.5, 2.5], "dotted": [1.0, 2.0]}
 """Lengths on and off, in line widths."""
-_SHORTEST = 2.0
+_SAG = 0.07
+"""Pixels by which a chord may leave the curve that it stands for."""
+_LINES = PrimitiveArray(QLineF, 4)
 _MOST_INK = 40_000
 """Pixels of line beyond which a curve is a smear, and a hairline shows it as well."""
 
 
 def visible_segments(points: Floats, frame: QRectF) -> Floats:
     """Rows (x0, y0, x1, y1) in pixels, no finer than the eye can tell and cut at the frame."""
-    if len(points) > 100:
-        lengths = np.hypot(*np.diff(points, axis=0).T)
-        marks = np.cumsum(np.fmin(lengths, 2 * _SHORTEST)) // _SHORTEST
-        keep = np.ones(len(points), dtype=bool)
-        keep[1:-1] = (np.diff(marks, prepend=-1)[:-1] > 0) | ~(lengths[1:] < _SHORTEST)
-        points = points[keep]
-    start, run = points[:-1], np.diff(points, axis=0)
-    low = np.array([frame.left() - 8, frame.top() - 8])
-    high = np.array([frame.right() + 8, frame.bottom() + 8])
-    if ((points >= low) & (points <= high)).all():
-        return np.hstack([start, points[1:]])
+    if len(points) > 40:
+        points = _thinned(points)
+    segments = np.concatenate([points[:-1], points[1:]], axis=1)
+    left, top, right, bottom = cast(tuple[float, ...], frame.getCoords())
+    low, high = np.array([[left - 8, top - 8], [right + 8, bottom + 8]])
+    if not ((points < low) | (points > high)).any():
+        return np.asarray(segments[np.isfinite(segments.sum(axis=1))])
+    start, run = points[:-1], points[1:] - points[:-1]
     with np.errstate(all="ignore"):
         to_low, to_high = (low - start) / run, (high - start) / run
     enter = np.maximum(np.minimum(to_low, to_high).max(axis=1), 0)
@@ -39,6 +40,22 @@ def visible_segments(points: Floats, frame: QRectF) -> Floats:
     seen = enter < leave
     start, run = start[seen], run[seen]
     return np.hstack([start + run * enter[seen, None], start + run * leave[seen, None]])
+
+
+def _thinned(points: Floats) -> Floats:
+    """A chord across an arc of length s that turns by θ sags by s θ/8, so count √(s θ)."""
+    z = np.ascontiguousarray(points).view(complex)[:, 0]
+    runs = z[1:] - z[:-1]
+    lengths = np.abs(runs)
+    turns = np.abs(np.angle(runs[1:] * runs[:-1].conj()))
+    # The last term keeps a turn at a point that is given twice. Beside a NaN, fmin keeps both.
+    bends = np.sqrt(turns * (lengths[1:] + lengths[:-1]) / (16 * _SAG)) + (lengths[1:] == 0) * (
+        lengths[:-1] > 0
+    )
+    counts = np.fmin(bends, 1.0).cumsum().astype(np.int64)
+    keep = np.ones(len(points), dtype=bool)
+    keep[2:-1] = counts[1:] > counts[:-1]
+    return points[keep]
 
 
 def draw_segments(
@@ -51,19 +68,18 @@ def draw_segments(
     if painter.paintEngine().type() != QPaintEngine.Type.Raster:
         _draw_path(painter, segments, pen, pattern)
         return
-    lengths = np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
+    lengths = np.hypot(segments[:, 2] - segments[:, 0], segments[:, 3] - segments[:, 1])
     if lengths.sum() > _MOST_INK * width / 2:
         pen.setWidth(0)
     elif pattern:
         segments = _dashed(segments, lengths, *pattern)
     elif colour.alpha() == 255:
         pen.setCapStyle(Qt.PenCapStyle.SquareCap)  # closes the gaps at bends
-    lines = PrimitiveArray(QLineF, 4)
-    lines.resize(len(segments))
-    lines.ndarray()[:] = segments
-    painter.setPen(pen)
     if len(segments):
-        painter.drawLines(*lines.drawargs())
+        _LINES.resize(len(segments))
+        _LINES.ndarray()[:] = segments
+        painter.setPen(pen)
+        painter.drawLines(*_LINES.drawargs())
 
 
 def _dashed(segments: Floats, lengths: Floats, on: float, off: float) -> Floats:

@@ -2,32 +2,32 @@
 
 from functools import lru_cache
 
-from PySide6.QtCore import QPointF, QSizeF, Qt
-from PySide6.QtGui import QFont, QPainter, QStaticText, QTransform
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QStaticText, QTransform
 
-from gui.theme import look
+from gui.theme import look, sized_font
 
 
 class Text:
-    def __init__(self, html: str, font: QFont | None = None, width: float = -1) -> None:
-        self._font = font or look.font()
-        self._layout = _laid_out(html, self._font.toString(), width)
+    """`relative` is the size of its type. It wraps at `width`, if one is given."""
 
-    @property
-    def size(self) -> QSizeF:
-        return self._layout.size()
+    def __init__(
+        self, html: str, relative: float = 1.0, bold: bool = False, width: float = -1
+    ) -> None:
+        self._style = look.point_size * relative, bold
+        self._layout, self.width, self.height = _laid_out(html, *self._style, width)
 
     def draw(self, painter: QPainter, x: float, y: float, ink: str = "text") -> None:
         """With its top left corner at (x, y)."""
-        painter.setFont(self._font)
+        painter.setFont(sized_font(*self._style))
         painter.setPen(look.colour(ink))
-        painter.drawStaticText(QPointF(round(x), round(y)), self._layout)
+        painter.drawStaticText(round(x), round(y), self._layout)
 
 
 @lru_cache(maxsize=2000)
-def _laid_out(html: str, font_description: str, width: float) -> QStaticText:
-    font = QFont()
-    font.fromString(font_description)
+def _laid_out(
+    html: str, point_size: float, bold: bool, width: float
+) -> tuple[QStaticText, float, float]:
     text = QStaticText(html)
     is_rich = "<" in html or "&" in html
     text.setTextFormat(Qt.TextFormat.RichText if is_rich else Qt.TextFormat.PlainText)
@@ -36,5 +36,5 @@ def _laid_out(html: str, font_description: str, width: float) -> QStaticText:
         option.setWrapMode(option.WrapMode.NoWrap)
         text.setTextOption(option)
     text.setTextWidth(width)
-    text.prepare(QTransform(), font)
-    return text
+    text.prepare(QTransform(), sized_font(point_size, bold))
+    return text, text.size().width(), text.size().height()

@@ -1,4 +1,4 @@
-"""Drag a real slider with xdotool, and time each move until its curves are on the screen.
+"""Drag a real slider with xdotool, and time each move until every panel has its curves.
 
 A move is timed from the X server's own stamp, so waiting in the window's queue counts.
 """
@@ -17,6 +17,7 @@ from PySide6.QtGui import QMouseEvent
 
 from engine.built_ins import model_ids
 from engine.catalogue import Opened, example_ids, open_source
+from engine.helper import Helper
 from engine.scenario import Scenario
 from gui.application import run
 from gui.forms.number_field import NumberField
@@ -24,36 +25,43 @@ from gui.player import sweepable
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
 
+_SHOW_THE_ORBIT = ("trajectory", "phase", "resources")
 _MOVES, _PAUSE = 120, 1 / 60
 
 
 class TimedWindow(MainWindow):
     def __init__(self, scenario: Scenario) -> None:
         self.frames: list[tuple[float, Scenario]] = []
-        self._drawn: Scenario | None = None
-        super().__init__(scenario)
+        self._drawn: dict[QObject, Scenario] = {}  # by viewport
+        super().__init__(scenario, Helper())
         self.moves: list[tuple[float, Scenario]] = []
         self.verdicts: list[tuple[float, Scenario]] = []
         self._stamp = 0.0
-        trajectory = self.panels["trajectory"]
-        assert isinstance(trajectory, PlotPanel)
-        trajectory.canvas.viewport().installEventFilter(self)
+        self._live = {
+            panel.canvas.viewport(): panel
+            for panel in self.panels.values()
+            if isinstance(panel, PlotPanel) and panel.name in _SHOW_THE_ORBIT
+        }
+        for viewport in self._live:
+            viewport.installEventFilter(self)
         self.document.changed.connect(self._note_move)
         self.feeds.portrait.updated.connect(self._note_verdict)
 
-    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
             now = time.monotonic()
             self._stamp = now - (1e3 * now - event.timestamp()) % 2**32 / 1e3
         elif event.type() == QEvent.Type.Paint and self.feeds.simulation.latest:
-            self._drawn = self.feeds.simulation.latest.scenario
+            self._drawn[watched] = self.feeds.simulation.latest.scenario
         return False
 
     def event(self, event: QEvent) -> bool:
         handled = super().event(event)
         if event.type() == QEvent.Type.UpdateRequest and self._drawn:  # painted, and sent to X
-            self.frames.append((time.monotonic(), self._drawn))
-            self._drawn = None
+            shown = [self._drawn.get(port) for port, panel in self._live.items() if panel.in_view]
+            if shown[0] and all(scenario is shown[0] for scenario in shown):
+                self.frames.append((time.monotonic(), shown[0]))
+                self._drawn = {}
         return handled
 
     def _note_move(self) -> None:
@@ -68,8 +76,16 @@ class TimedWindow(MainWindow):
 
 def delays(moves: Sequence[tuple[float, Scenario]], shown: Sequence[tuple[float, Scenario]]) -> Any:
     """Milliseconds from each move until it, or a later one, was shown: the median and the 95th."""
-    order = {id(scenario): k for k, (_, scenario) in enumerate(moves)}
-    answers = [(at, order.get(id(scenario), -1)) for at, scenario in shown]
+    answers = [
+        (
+            at,
+            max(
+                (k for k, (t, asked) in enumerate(moves) if t < at and asked == scenario),
+                default=-1,
+            ),
+        )
+        for at, scenario in shown
+    ]
     waits = [
         next((at for at, answered in answers if answered >= k), np.nan) - begin
         for k, (begin, _) in enumerate(moves)
