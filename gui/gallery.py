@@ -1,9 +1,12 @@
-"""The examples, searchable, each with a picture that the engine has just computed."""
+"""The examples, searchable, each with a picture that the engine computes."""
 
+import hashlib
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QHideEvent, QIcon, QPainter, QPixmap, QShowEvent
+from PySide6.QtGui import QHideEvent, QIcon, QImage, QPainter, QPixmap, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -15,9 +18,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine import tasks
+from engine import __version__, tasks
+from engine.built_ins import shipped_files
 from engine.catalogue import example, example_ids
+from engine.errors import InputError
+from engine.folders import cache_folder
 from engine.pictures.marks import Chart
+from engine.saving import fingerprint
+from gui.export.pictures import save_image
 from gui.feeds import Feed, Feeds
 from gui.plot.painting import Frame, paint_marks
 from gui.theme import look
@@ -43,11 +51,9 @@ class Gallery(QDialog):
         self.note.setAccessibleName("About this example")
         self.note.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         self._items: dict[str, QListWidgetItem] = {}
-        self._charts: dict[str, Chart] = {}
+        self._folder = cache_folder("thumbnails")
         for name in example_ids():
-            self._items[name] = item = QListWidgetItem(
-                self._icon(name), example(name).title, self.list
-            )
+            self._items[name] = item = QListWidgetItem(example(name).title, self.list)
             item.setData(Qt.ItemDataRole.UserRole, name)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self._open = buttons.addButton("&Open", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -60,7 +66,6 @@ class Gallery(QDialog):
         self._feed: Feed[tuple[str, Chart]] = Feed(feeds, needs_analysis=True, lasting=True)
         self._feed.updated.connect(self._receive)
         feeds.started.connect(self._ask)
-        look.changed.connect(self._repaint)
         self.search.textChanged.connect(self._filter)
         self.list.currentItemChanged.connect(self._describe)
         self.list.itemDoubleClicked.connect(self._choose)
@@ -88,37 +93,28 @@ class Gallery(QDialog):
         self.list.setGridSize(_PICTURE + QSize(24, 3 * self.fontMetrics().lineSpacing() + 18))
 
     def _ask(self) -> None:
-        missing = [name for name in self._items if name not in self._charts]
-        if missing and self.isVisible():
-            self._feed.ask(missing, partial(tasks.draw_thumbnails, missing))
+        if self.isVisible():
+            missing = [name for name in self._items if not self._show_picture(name)]
+            if missing:
+                self._feed.ask((missing, look.palette), partial(tasks.draw_thumbnails, missing))
 
     def _receive(self) -> None:
         if self._feed.latest:
             name, chart = self._feed.latest
-            self._charts[name] = chart
-            self._items[name].setIcon(self._icon(name))
+            with suppress(InputError):
+                save_image(_painted(chart), self._cached(name))
+            self._items[name].setIcon(_icon(_painted(chart)))
 
-    def _repaint(self) -> None:
-        if not look.presenting:
-            for name, item in self._items.items():
-                item.setIcon(self._icon(name))
+    def _show_picture(self, name: str) -> bool:
+        image = QImage(str(self._cached(name)))
+        self._items[name].setIcon(_icon(_painted(None) if image.isNull() else image))
+        return not image.isNull()
 
-    def _icon(self, name: str) -> QIcon:
-        zoom = 0.7  # thinner lines
-        pixmap = QPixmap(_PICTURE * self.devicePixelRatioF())
-        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
-        pixmap.fill(look.colour("paper"))
-        area = QRectF(1, 1, _PICTURE.width() / zoom - 2, _PICTURE.height() / zoom - 2)
-        with QPainter(pixmap) as painter:
-            painter.scale(zoom, zoom)
-            if chart := self._charts.get(name):
-                paint_marks(painter, Frame(area, chart.x_range, chart.y_range), chart.marks)
-            painter.setPen(look.colour("faint"))
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.drawRect(area)
-        icon = QIcon(pixmap)
-        icon.addPixmap(pixmap, QIcon.Mode.Selected)
-        return icon
+    def _cached(self, name: str) -> Path:
+        facts = repr((__version__, look.palette)).encode() + fingerprint(
+            shipped_files("examples")[name]
+        )
+        return self._folder / f"{hashlib.sha256(facts).hexdigest()[:32]}.png"
 
     def _filter(self) -> None:
         """Every word may be anywhere, but a title that has them all is chosen first."""
@@ -152,3 +148,25 @@ class Gallery(QDialog):
     def _add_to_lecture(self) -> None:
         self.accept()
         self.added.emit(self._name)
+
+
+def _painted(chart: Chart | None) -> QImage:
+    """At twice the size, to be sharp on any screen."""
+    image, zoom = QImage(_PICTURE * 2, QImage.Format.Format_RGB32), 1.4
+    image.fill(look.colour("paper"))
+    area = QRectF(1, 1, image.width() / zoom - 2, image.height() / zoom - 2)
+    with QPainter(image) as painter:
+        painter.scale(zoom, zoom)
+        if chart:
+            paint_marks(painter, Frame(area, chart.x_range, chart.y_range), chart.marks)
+        painter.setPen(look.colour("faint"))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(area)
+    return image
+
+
+def _icon(image: QImage) -> QIcon:
+    pixmap = QPixmap.fromImage(image)
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)  # or it would be tinted
+    return icon

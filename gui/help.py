@@ -1,6 +1,9 @@
 """The manual, offline, and the About box."""
 
+from typing import Any
+
 from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -18,6 +21,7 @@ import resources
 from engine import __version__
 from engine.licences import bundled_libraries
 
+_PICTURE_WIDTH = 760
 _PAGES = (
     "lecture",
     "window",
@@ -30,11 +34,27 @@ _PAGES = (
 )
 
 
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures shrink to fit, which Markdown cannot ask for."""
+        if kind != QTextDocument.ResourceType.ImageResource:
+            return super().loadResource(kind, name)
+        image, ratio = (
+            QImage(str(resources.MANUAL / "images" / QUrl(name).fileName())),
+            self.devicePixelRatioF(),
+        )
+        image = image.scaledToWidth(
+            round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+        )
+        image.setDevicePixelRatio(ratio)
+        return image
+
+
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Gause Manual")
-        self.pages, self.text = QListWidget(), QTextBrowser()
+        self.pages, self.text = QListWidget(), _Browser()
         self.pages.setAccessibleName("Pages")
         self.pages.setWordWrap(True)
         self.pages.setFixedWidth(14 * self.fontMetrics().height())
@@ -48,7 +68,12 @@ class Manual(QDialog):
         row.addWidget(self.text, 1)
         self.resize(QSize(1120, 800).boundedTo(self.screen().availableSize() - QSize(60, 70)))
         self.pages.currentRowChanged.connect(self._turn_to)
+        self.text.sourceChanged.connect(self._follow_link)
         self.pages.setCurrentRow(0)
+
+    def _follow_link(self, source: QUrl) -> None:
+        if (page := source.fileName().removesuffix(".md")) in _PAGES:
+            self.pages.setCurrentRow(_PAGES.index(page))
 
     def _turn_to(self, row: int) -> None:
         self.text.setSource(QUrl.fromLocalFile(self._paths[row]))

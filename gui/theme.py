@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -36,7 +36,7 @@ LIGHT = Palette(
     resources=("#009e73", "#b8629a", "#7a6a53", "#332288"),
 )
 DARK = Palette(
-    window="#26292e",
+    window="#3a3f47",
     paper="#17191d",
     text="#e6e8eb",
     faint="#9aa3af",
@@ -88,6 +88,8 @@ class Look(QObject):
         self.point_size = self._base_size * self.scale
         if self.point_size != font.pointSizeF():
             QApplication.setFont(self.font())
+        scheme = Qt.ColorScheme.Dark if palette is DARK else Qt.ColorScheme.Light
+        QApplication.styleHints().setColorScheme(scheme)  # for frames, where the system heeds it
         QApplication.setPalette(self._widget_palette())
         self.changed.emit()
 

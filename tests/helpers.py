@@ -1,6 +1,9 @@
 """Short ways to make and run scenarios."""
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -50,3 +53,11 @@ def verdict_of(scenario, use_theory=True):
 
 def reference(group):
     return json.loads((ROOT / "tests" / f"reference_{group}.json").read_text(encoding="utf-8"))
+
+
+def gause(*words, **options):
+    environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    command = [sys.executable, str(ROOT / "main.py"), *map(str, words)]
+    return subprocess.run(
+        command, capture_output=True, text=True, env=environment, check=False, **options
+    )

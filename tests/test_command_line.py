@@ -1,6 +1,5 @@
 import csv
 import json
-import os
 import subprocess
 import sys
 
@@ -10,15 +9,7 @@ from PySide6.QtGui import QImage
 from engine.built_ins import model_ids
 from main import main
 
-from helpers import ROOT
-
-
-def gause(*words, **options):
-    environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "QT_QPA_PLATFORM")}
-    command = [sys.executable, str(ROOT / "main.py"), *map(str, words)]
-    return subprocess.run(
-        command, capture_output=True, text=True, env=environment, check=False, **options
-    )
+from helpers import ROOT, gause
 
 
 def test_list(capsys):

@@ -41,10 +41,10 @@ class Expander:
         self._helpers = {s.name: s for s in (*_SHORTHANDS, *statements) if s.kind != "rate"}
         self._choices = choices
         self._open: list[str] = []
+        self._applied: dict[tuple[str, tuple[Expr, ...]], Expr] = {}
         self._work = 0
 
     def __call__(self, root: Expr) -> Expr:
-        self._work = 0
         expanded = self._expand(root, {})
         depth: dict[Expr, int] = {}
         for node in walk(expanded):
@@ -77,19 +77,22 @@ class Expander:
             raise _too_large(root) from None
 
     def _apply(self, helper: Statement, values: tuple[Expr, ...]) -> Expr:
+        if (known := self._applied.get((helper.name, values))) is not None:
+            return known
         if helper.name in self._open:
             circle = " → ".join([*self._open[self._open.index(helper.name) :], helper.name])
             raise EquationError(f"{helper.name} is defined by itself ({circle}).", helper.at)
         self._open.append(helper.name)
         try:
-            return self._expand(helper.body, dict(zip(helper.arguments, values, strict=True)))
+            body = self._expand(helper.body, dict(zip(helper.arguments, values, strict=True)))
+            return self._applied.setdefault((helper.name, values), body)
         finally:
             self._open.pop()
 
 
 def _too_large(root: Expr) -> EquationError:
     return EquationError(
-        f"written out, this passes the limit of {MOST_OPERATIONS:,} operations "
+        f"written out, the equations pass the limit of {MOST_OPERATIONS:,} operations "
         f"or {DEEPEST_TREE} levels.",
         getattr(root, "at", (1, 1)),
     )

@@ -1,4 +1,4 @@
-"""Read a model file. docs/model-files.md describes the format."""
+"""Read a model file. docs/writing-a-model.md describes the format."""
 
 import itertools
 import math
@@ -66,6 +66,7 @@ class _Reader:
             dict(zip(self._options, options, strict=True))
             for options in itertools.product(*self._options.values())
         ]
+        self._expanders = [Expander(statements, choices) for choices in self._variants]
         for name in self._parameters:
             if name in RESERVED or name in self._options or not name.isidentifier():
                 raise self._parameters.fault(name, "cannot be the name of a parameter.")
@@ -124,7 +125,7 @@ class _Reader:
         )
 
     def _state(self, name: str, table: Table, values: dict[str, float]) -> State:
-        rates = [Expander(self._statements, c)(self._rates[name].body) for c in self._variants]
+        rates = [expand(self._rates[name].body) for expand in self._expanders]
         label, history = table.get("label", str, name), self._history(table)
         start = _quantity(name, table, "start", Interval(), f"{label} at the start")
         # Per head, a delayed birth is weighed against the head's own past, which must be known.
@@ -225,8 +226,8 @@ class _Reader:
         except EquationError as error:
             raise table.fault(key, f"is wrong at column {error.at[1]}: {error.reason}") from None
         barred = {*self._rates} if may_use_time else {*self._rates, TIME.id}
-        for choices in self._variants:
-            expanded = Expander(self._statements, choices)(tree)
+        for expand in self._expanders:
+            expanded = expand(tree)
             if expanded.names & barred or delays_in(expanded):
                 culprit = min(expanded.names & barred, default="a delay")
                 raise table.fault(key, f"cannot depend on {culprit}.")

@@ -8,6 +8,7 @@ from engine.errors import EquationError
 from engine.model.tree import Position
 
 KEYWORDS = frozenset({"if", "then", "else", "and", "or", "not"})
+LONGEST_TEXT = 50_000
 MOST_TOKENS = 1000
 """In one statement. With the limit on nesting it bounds the depth of a tree."""
 
@@ -41,6 +42,8 @@ def statements(source: str) -> list[list[Token]]:
     A statement goes on to the next line inside brackets, after an operator, and before `else`.
     """
     found: list[list[Token]] = []
+    if len(source) > LONGEST_TEXT:
+        raise EquationError(f"the equations may have {LONGEST_TEXT:,} characters.", (1, 1))
     for number, line in enumerate(source.split("\n"), start=1):
         tokens = _tokens(as_typed(line), number)
         if not tokens:

@@ -13,7 +13,6 @@ from engine.arrays import Flags, Floats, Integers
 from engine.jobs import Stop
 from engine.scenario import Scenario
 from engine.sweep import Sweep
-from engine.theory.lookup import theory_class
 
 _PARTS = 32
 
@@ -43,7 +42,6 @@ class Cells:
         self._dynamics = Dynamics(scenario, stop)
         self._species = len(scenario.model.species)
         self._quick = self._species <= 2 and has_states(self._dynamics)
-        self._tried = theory_class(scenario.model) is not None
         # The latest states found in each part of the map, from which Newton's method starts.
         self._hints = np.full(
             (_PARTS + 1, _PARTS + 1, 1 + self._species, len(scenario.start)), np.nan
@@ -51,8 +49,6 @@ class Cells:
         self._hinted = np.zeros((_PARTS + 1, _PARTS + 1), dtype=bool)
 
     def probe(self, rows: Integers, columns: Integers, thorough: Flags) -> Probed:
-        if self._quick and not self._tried:
-            self._quick = self._survey_suffices()
         thorough = thorough & self._open[rows, columns]
         parts = tuple(
             np.round(_PARTS * index / max(len(self._x) - 1, 1)).astype(int)
@@ -96,16 +92,20 @@ class Cells:
         findings = investigate(Dynamics(self._scenario.changed(changes), self._stop))
         return findings.outcome.code, list(findings.invasion_rates.values())
 
-    def _survey_suffices(self) -> bool:
-        """A typed model may have several states of one species, which the survey would miss."""
-        self._tried = True
+    def confirm_survey(self) -> None:
+        """A typed model may have several states of one species, which the survey would miss.
+
+        If a sample of cells shows that, it is no longer used.
+        """
+        if not self._quick:
+            return
         nodes = level_nodes(len(self._x), 2)
         rows, columns = (index.ravel() for index in np.meshgrid(nodes, nodes))
         valid = ~self._invalid[rows, columns]
         rows, columns = rows[valid], columns[valid]
         found = self.probe(rows, columns, np.ones(len(rows), dtype=bool))
         codes = decoded(found.labels, found.rates)
-        return all(
+        self._quick = all(
             code == self._whole_analysis(*cell)[0]
             for code, *cell in zip(codes, rows, columns, strict=True)
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -65,19 +66,32 @@ def outcome_map(
             scenario, *axes, x[level.nodes], y[level.nodes], shown, proved[square], rates, progress
         )
 
+    is_typed = theory_class(scenario.model) is None
     if not with_rates and (every_cell or wanted.sum() <= _FEW):
         if wanted.any():
+            if is_typed:
+                cells.confirm_survey()
             rows, columns = np.nonzero(wanted)
             found = cells.probe(rows, columns, np.ones(wanted.sum(), dtype=bool))
             codes[wanted] = decoded(found.labels, found.rates)
         yield OutcomeMap(scenario, *axes, x, y, codes, proved, None, 1.0)
         return
-    for level in refine(size, cells.probe, wanted, precision=0.12 if with_rates else np.inf):
+
+    def levels() -> Iterator[Level]:
+        return refine(size, cells.probe, wanted, precision=0.12 if with_rates else np.inf)
+
+    def preview(level: Level) -> OutcomeMap:
+        progress = float(np.log(len(level.nodes) / 3) / np.log(max(size, 6) / 3))
+        return result(level.resampled(level_nodes(size, _PREVIEW_POWER)), min(progress, 0.99))
+
+    if is_typed:  # the check takes a while, so show something first
+        yield preview(list(islice(levels(), 2))[-1])
+        cells.confirm_survey()
+    for level in levels():
         if len(level.nodes) == size:
             yield result(level, 1.0)
-        elif len(level.nodes) <= 2**_PREVIEW_POWER + 1:
-            preview = level.resampled(level_nodes(size, _PREVIEW_POWER))
-            yield result(preview, float(np.log(len(level.nodes) / 3) / np.log(size / 3)))
+        elif 9 * is_typed < len(level.nodes) <= 2**_PREVIEW_POWER + 1:
+            yield preview(level)
 
 
 def _check(scenario: Scenario, axes: tuple[Sweep, Sweep]) -> None:

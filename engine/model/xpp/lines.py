@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
 from engine.errors import EquationError, InputError
-from engine.model.tokens import as_typed
+from engine.model.tokens import LONGEST_TEXT, as_typed
 from engine.model.tree import Position
 
 Kind = Literal[
@@ -22,7 +22,6 @@ Kind = Literal[
 ]
 Warn = Callable[[int, str], None]
 
-MOST_LINES = 5000
 NAME = r"[^\W\d]\w*"
 
 _LISTS: dict[str, Kind] = {"p": "parameter", "n": "number", "i": "init"}
@@ -95,8 +94,10 @@ def declarations(source: str, warn: Warn) -> Iterator[Declaration]:
 def _joined_lines(source: str, warn: Warn) -> Iterator[tuple[int, str]]:
     """Without comments, and with the number of the line on which each begins."""
     lines, pending, first = source.rstrip().split("\n"), "", 0
-    if len(lines) > MOST_LINES:
-        raise InputError(f"it has more than the limit of {MOST_LINES:,} lines.")
+    if sum(len(line) for line in lines if not line.lstrip().startswith(("#", '"'))) > LONGEST_TEXT:
+        raise InputError(
+            f"it has more than the limit of {LONGEST_TEXT:,} characters outside comments."
+        )
     for number, line in enumerate([*lines, ""], start=1):
         if re.match(r"\s*#include\s+\S+\.\w+\s*$", line):
             raise refusal("included files (#include)", number)

@@ -1,0 +1,36 @@
+"""Take the manual's pictures of the real window."""
+
+import asyncio
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from engine.catalogue import example
+from gui.application import run
+from gui.window import MainWindow
+from tools.screen import virtual_screen
+
+FOLDER = Path(__file__).parent.parent / "docs" / "images"
+
+
+async def _take() -> None:
+    async def save(widget: QWidget, name: str) -> None:
+        for _ in range(2):  # a result can change the layout, and that can ask for another
+            await asyncio.sleep(0.3)
+            await window.feeds.settle()
+        widget.grab().save(str(FOLDER / f"{name}.png"))
+
+    window = MainWindow(example("hsu-zhao-2"))
+    window.show_as_left()
+    await window.start()
+    await save(window, "window")
+    window.document.load([example("hsu-1")])
+    window.toggle_presenting()
+    await save(window.stage, "presenting")
+    await window.finish()
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    with virtual_screen(1366, 798):
+        run(_take())
