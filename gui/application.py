@@ -81,7 +81,7 @@ async def _live(arguments: Namespace) -> int:
     if sys.platform == "darwin":
         application().installEventFilter(_FileOpener(window))
     window.show_as_left()
-    starting = asyncio.create_task(_start(window))
+    starting = asyncio.create_task(loaded(window))
     window.perform(partial(dialogs.tell, window, refusal) if refusal else window.recovery.offer)
     await closed.wait()
     await window.finish()
@@ -89,7 +89,7 @@ async def _live(arguments: Namespace) -> int:
     return BAD_INPUT if refusal else 0
 
 
-async def _start(window: MainWindow) -> None:
+async def loaded(window: MainWindow) -> None:
     try:
         await window.start()
     finally:

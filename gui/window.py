@@ -77,6 +77,9 @@ class MainWindow(QMainWindow):
         for task in self.tasks:
             task.cancel()
         await asyncio.gather(*self.tasks, return_exceptions=True)
+        if "stage" in vars(self):  # it has no parent to delete it
+            self.stage.close()
+            self.stage.deleteLater()
         await asyncio.gather(self.feeds.close(), self.recovery.close())
 
     def perform(self, action: Callable[[], object]) -> None:

@@ -30,6 +30,7 @@ from engine.solve.structs import Status
 from engine.solve.system import System, input_names, to_coordinates
 
 TOLERANCE, ROUGH_TOLERANCE = 1e-9, 1e-6
+_MOST_STEPS = 100_000
 _MOST_KINKS = 3
 _PACE_TIMES = np.array([0.03, 0.29, 0.53, 0.77, 0.97])
 
@@ -140,11 +141,13 @@ class Dynamics:
         run = Integration(
             self._code.plain, point.inputs[0], point.y[0], self.tolerance, longest, times[0]
         )
-        while run.advance(times[-1], self.stop) is Status.PAUSED and not run.is_full:
+        while (
+            run.advance(times[-1], self.stop) is Status.PAUSED and run.stepper.steps < _MOST_STEPS
+        ):
             pass
         if not run.stepper.count:
             return np.tile(point.y, (len(times), 1))
-        return Orbit.of(run, point.y[0]).coordinates(times)
+        return Orbit.of(run, point.y[0]).coordinates(np.minimum(times, run.t))
 
     def backward_path(self, point: Points, duration: float) -> Floats:
         """The states that led to one point of a constant model, as far back as they are finite."""

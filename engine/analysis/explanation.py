@@ -25,7 +25,9 @@ def explanation(verdict: Verdict) -> list[Block]:
     blocks: list[Block] = [Paragraph(html.escape(note), "bad") for note in cautions(verdict)]
     paper = verdict.theory.paper if verdict.theory else ""
     if verdict.theorem:
-        blocks += _theorem(verdict.theorem, f"{paper}, {verdict.theorem.name}")
+        blocks += _theorem(
+            verdict.theorem, f"{verdict.theorem.paper or paper}, {verdict.theorem.name}"
+        )
     blocks += _invasion_rates(verdict) + _states(verdict)
     if verdict.nearest:
         blocks.append(Paragraph(f"No theorem of {paper} applies. The nearest:", heading=True))

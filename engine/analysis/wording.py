@@ -48,7 +48,8 @@ def sentence(verdict: Verdict) -> str:
 def basis(verdict: Verdict) -> str:
     """How the outcome is known."""
     if verdict.theory and verdict.theorem and verdict.proved:
-        return f"Proved: {verdict.theory.paper}, {verdict.theorem.name.partition(' (Section')[0]}."
+        paper = verdict.theorem.paper or verdict.theory.paper
+        return f"Proved: {paper}, {verdict.theorem.name.partition(' (Section')[0]}."
     if verdict.outcome.kind is Kind.UNDECIDED:
         return "Neither proved nor computed."
     if verdict.outcome.kind is Kind.NEUTRAL:

@@ -65,9 +65,7 @@ def toml_text(entries: Mapping[str, Any]) -> str:
                 return list(map(readable, value))
             case str() if "\n" in value and all(line.isprintable() for line in value.split("\n")):
                 literal = "'''" not in value and not value.endswith("'")
-                return (
-                    tomlkit.string("\n" + value, literal=True, multiline=True) if literal else value
-                )
+                return tomlkit.string(value, literal=True, multiline=True) if literal else value
         return value
 
     return tomlkit.dumps(readable(entries))

@@ -115,8 +115,11 @@ class Integration:
     def skip_to(self, end: float, stop: Stop, most_steps: int = 2_000_000) -> bool:
         """Reach `end`, keeping only the steps that the delays need. Say whether it did."""
         s = self.stepper
-        last_step = s.steps + most_steps
-        while self.advance(end, stop) is Status.PAUSED and s.steps < last_step:
+        first_step, begin = s.steps, self.t
+        while self.advance(end, stop) is Status.PAUSED:
+            spent = (s.steps - first_step) / most_steps
+            if spent > 1 or spent > 0.03 + 1000 * (self.t - begin) / (end - begin):  # hopeless
+                break
             times, _ = self.kept()
             needed = int(np.searchsorted(times, self.t - s.lags.max(initial=0.0))) - 1
             if needed > len(times) // 2:

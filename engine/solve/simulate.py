@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.errors import InputError
 from engine.jobs import Stop
+from engine.model.numbers import show_number
 from engine.scenario import Scenario
 from engine.solve.integration import Integration
 from engine.solve.native import loaded
@@ -15,6 +17,7 @@ from engine.solve.orbit import DEFAULT_TOLERANCE, Orbit
 from engine.solve.structs import Status
 
 _FIRST_REPORT, _LATER_REPORTS = 0.015, 0.15
+MOST_PERIODS = 500_000
 _MOST_SWITCHES = 600
 """More than these are too fine to draw."""
 
@@ -31,6 +34,7 @@ def simulate(
     scenario: Scenario, stop: Stop, tolerance: float = DEFAULT_TOLERANCE
 ) -> Iterator[Simulation]:
     """Yield the orbits as they grow; a quick scenario yields once."""
+    _check_length(scenario)
     starts = [
         np.array([more.get(name, scenario.values[name]) for name in scenario.model.state_names])
         for more in ({}, *scenario.more_starts)
@@ -53,3 +57,13 @@ def simulate(
                 report_at = time.perf_counter() + _LATER_REPORTS
             run.advance(scenario.until, stop, steps)
     yield so_far(complete=True)
+
+
+def _check_length(scenario: Scenario) -> None:
+    period = scenario.equations.period
+    if period and (count := scenario.until / (scenario.period or np.inf)) > MOST_PERIODS:
+        names = sorted(period.names & scenario.values.keys())
+        raise InputError(
+            f"The time span holds {show_number(count, 3)} periods, "
+            f"beyond the limit of {MOST_PERIODS:,}. Change {' or '.join([*names, 'until'])}."
+        )

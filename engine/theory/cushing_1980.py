@@ -85,7 +85,7 @@ class _Periodic(Theory):
         return self.quadrature().delta_p([self.b(1), self.b(2)], a)
 
     def local_theorems(self) -> list[Theorem]:
-        means = self.averages()[0]
+        means, a = self.averages()
         b1, b2 = Term("[b_1]", means[0]), Term("[b_2]", means[1])
         mu1, delta = Term(r"\mu_1", self.mu1), Term(r"\Delta_p", self.delta_p)
         crowded = Term("[a_{12} N_2^0]", self.pressure(2, means[1]))
@@ -97,7 +97,7 @@ class _Periodic(Theory):
         return [
             Theorem(
                 "Theorem 1",
-                [lives1],
+                [lives1, Term("[a_{12}]", a[0, 1]) > NOUGHT, Term("[a_{21}]", a[1, 0]) > NOUGHT],
                 "As [b₂] varies, a branch of coexistence cycles runs from species 1 alone at μ₁ "
                 "to species 2 alone at μ₂.",
             ),

@@ -8,7 +8,7 @@ from engine.analysis.outcome import EXTINCTION, UNDECIDED, WINS, Outcome
 from engine.arrays import Numeric
 from engine.theory.base import Nutrient, Theory
 from engine.theory.responses import break_even, growth
-from engine.theory.statements import NOUGHT, Figure, Term, Theorem
+from engine.theory.statements import NOUGHT, Figure, Term, Theorem, difference
 
 
 class SeasonalChemostat(Theory):
@@ -24,7 +24,7 @@ class SeasonalChemostat(Theory):
         """(3.1)"""
         m, a = self[f"m{i}"], self[f"a{i}"]
         spread = np.sqrt((a + self["S0"] - self.B) * (a + self["S0"] + self.B))
-        return Term(f"C_{i}", (m - self[f"D{i}"]) / (a * m) - 1 / spread)
+        return Term(f"C_{i}", difference(1 / a, self[f"D{i}"] / (a * m) + 1 / spread))
 
     def level(self, i: int) -> Term:
         """(3.3)"""

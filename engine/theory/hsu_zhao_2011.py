@@ -163,13 +163,19 @@ class SeasonalSuccession(_Succession):
                         f"the multiplier of species {j} there",
                     ),
                 ]
+        both_live = max(self[f"lambda{i}"] / (self[f"r{i}"] + self[f"lambda{i}"]) for i in "12")
         for name, i, j, weight in (("f", "2", "1", "beta"), ("g", "1", "2", "alpha")):
             inhibition = self[weight] * self[f"K{j}"]
             loss = self[f"lambda{i}"] - inhibition * self[f"lambda{j}"] / self[f"r{j}"]
             phi = loss / (self[f"r{i}"] - inhibition + loss)
             meaning = f"good season at which species {i} just enters"
             found.append(
-                Figure(f"phi_{name}", rf"\phi_{name}^*", phi if 0 < phi <= 1 else np.nan, meaning)
+                Figure(
+                    f"phi_{name}",
+                    rf"\phi_{name}^*",
+                    phi if both_live < phi <= 1 else np.nan,
+                    meaning,
+                )
             )
         return found
 

@@ -84,7 +84,7 @@ class OneResource(_Chemostat):
 
     def global_theorems(self) -> list[Theorem]:
         levels, supply = [self.level["S", i] for i in (1, 2)], self.supply("S")
-        name = "the break-even rule (Section 1, after Wolkowicz, Xia and Ruan)"
+        name = "the break-even rule (Section 1, which cites its proofs)"
         return [
             Theorem(
                 name, [level >= supply for level in levels], "Both species wash out.", EXTINCTION
@@ -115,7 +115,7 @@ class TwoResources(_Chemostat):
         spare_r, spare_s = (
             self[f"{z}0"] - self.level[z, i].value for z, i in (("R", on_r), ("S", on_s))
         )
-        return Term(latex, spare_r / spare_s)
+        return Term(latex, np.where(np.isfinite(spare_r + spare_s), spare_r / spare_s, np.nan)[()])
 
     @cached_property
     def _fed(self) -> dict[int, list[Condition]]:
@@ -126,6 +126,12 @@ class TwoResources(_Chemostat):
         """Either of the two will do."""
         return {i: [self.level[z, i] >= self.supply(z) for z in "SR"] for i in (1, 2)}
 
+    def _traded(self, i: int) -> list[Condition]:
+        """Species i needs less S and the other less R, so together i would be limited by R."""
+        j, level = 3 - i, self.level
+        less_s, less_r = level["S", i] < level["S", j], level["R", j] < level["R", i]
+        return [less_s, self._fed[j][0], less_r, self._fed[i][1]]
+
     def global_theorems(self) -> list[Theorem]:
         fed, starved, level = self._fed, self._starved, self.level
         found = [
@@ -134,8 +140,7 @@ class TwoResources(_Chemostat):
         ]
         better = {(z, i): level[z, i] < level[z, 3 - i] for z, i in level}
         for i, j in ((1, 2), (2, 1)):
-            # Here i needs less S and j less R, so that together i would be limited by R.
-            traded = [better["S", i], fed[j][0], better["R", j], fed[i][1]]
+            traded = self._traded(i)
             T, Ci, Cj = self.T(j, i), self.C(i), self.C(j)
             above_i, above_j, below_i, below_j = Ci < T, Cj < T, Ci > T, Cj > T
             lowest = [better["S", i], fed[j][0], better["R", i], fed[j][1]]
@@ -154,7 +159,8 @@ class TwoResources(_Chemostat):
                 Theorem(
                     f"Section 5, case ({i})",
                     [*traded, above_i, below_j],
-                    "The paper leaves this case open; its simulations find that the start decides.",
+                    "The paper leaves this case open. In its simulations, with discrete delays, "
+                    "the start decides.",
                     BISTABLE,
                     proved=False,
                 ),
@@ -180,6 +186,11 @@ class TwoResources(_Chemostat):
             found += [
                 Theorem("Table 1", [*self._fed[i], own[0] > own[1]], f"{alone} S."),
                 Theorem("Table 1", [*self._fed[i], own[0] < own[1]], f"{alone} R."),
+            ]
+            T, joint = self.T(3 - i, i), f"Both have a steady state, with species {i} limited by R."
+            found += [
+                Theorem("Table 1", [*self._traded(i), self.C(k) < T, self.C(3 - k) > T], joint)
+                for k in (1, 2)
             ]
         return found
 

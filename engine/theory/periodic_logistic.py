@@ -33,17 +33,20 @@ class Quadrature:
         return self._extrapolated(lambda t: _logistic(t, b(t), a(t))[0])
 
     def delta_p(self, b: Sequence[Coefficient], a: Sequence[Sequence[Coefficient]]) -> float:
-        """[a21 y1 + a22 y2] of Theorem 3, with y2(0) = 1."""
+        """[a21 y1 + a22 y2] of Theorem 3, with y2(0) = 1; 0 if it is within its own error."""
 
-        def on(t: Floats) -> float:
+        def on(t: Floats) -> tuple[float, float]:
             n1 = _logistic(t, b[0](t), a[0][0](t))
             growth = b[1](t) - a[1][0](t) * n1
             y2 = np.exp(_integral(t, growth - _mean(t, growth)))
             # With y1 = -N1⁰ v, its equation becomes v' = a12 y2 - a11 N1⁰ v.
             y1 = -n1 * np.exp(_log_periodic(t, a[0][0](t) * n1, a[0][1](t) * y2))
-            return _mean(t, a[1][0](t) * y1 + a[1][1](t) * y2)
+            gain = _mean(t, a[1][1](t) * y2)
+            return gain + _mean(t, a[1][0](t) * y1), gain
 
-        return self._extrapolated(on)
+        (coarse, _), (fine, size) = map(on, self._grids)
+        value = (4 * fine - coarse) / 3
+        return 0.0 if abs(value) <= abs(fine - coarse) + 1e-10 * size else value
 
     def _extrapolated(self, on: Callable[[Floats], float]) -> float:
         coarse, fine = map(on, self._grids)

@@ -41,10 +41,11 @@ class LotkaVolterra(Theory):
                 WINS[1],
             ),
             Theorem(
-                "The classical fourth case (case D in Hsu and Zhao, 2011)",
+                "the classical bistable case (their case D)",
                 [barred1, barred2],
                 "The coexistent state is a saddle, and its separatrix divides the starts.",
                 BISTABLE,
+                paper="Hsu and Zhao (2011)",
             ),
         ]
 

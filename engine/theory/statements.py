@@ -36,6 +36,13 @@ class Term:
         return Condition(self, "≥", other)
 
 
+def difference(first: Numeric, second: Numeric) -> Numeric:
+    """0 for a tie, since against 0 any rounding would decide."""
+    return np.where(
+        np.abs(first - second) > _TIE * np.minimum(abs(first), abs(second)), first - second, 0.0
+    )[()]
+
+
 NOUGHT = Term("0", 0.0)
 
 
@@ -66,6 +73,7 @@ class Theorem:
     conclusion: str
     outcome: Outcome | None = None  # for every positive start; None if the result is only local
     proved: bool = True  # False where the paper has only computations for the outcome
+    paper: str = ""  # if it is not from the model's own
 
     @property
     def holds(self) -> Numeric:

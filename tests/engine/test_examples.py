@@ -38,7 +38,7 @@ CLAIMS = {  # as it opens, and then after each drag that its note names
     "li-1": [START, ({}, (START, TWO)), ({"x1": 17}, (START, ONE))],
     "li-2": [START, ({}, (START, ONE)), ({"x1": 10.18}, (START, TWO))],
     "li-3": [START, ({}, (START, TWO)), ({"S0": 25}, (START, ONE))],
-    "li-delay": [ONE, ({"tau2": 0.199}, TWO)],
+    "li-delay": [ONE, ({"tau2": 0.36}, TWO)],
     "li-gamma": [ONE, ({"kernel": "discrete"}, ONE), ({"r1": 40, "r2": 40}, ONE)],
     "li-enrichment": [BOTH, ({"R0": 14}, ONE), ({"R0": 46}, TWO)],
     "hsu-three-species": ["species 1 and species 2 coexist", ({"m3": 1.41}, "species 3 wins")],

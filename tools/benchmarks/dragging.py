@@ -4,7 +4,6 @@ A move is timed from the X server's own stamp, so waiting in the window's queue 
 """
 
 import asyncio
-import gc
 import subprocess
 import sys
 import time
@@ -19,7 +18,7 @@ from engine.built_ins import model_ids
 from engine.catalogue import Opened, example_ids, open_source
 from engine.helper import Helper
 from engine.scenario import Scenario
-from gui.application import run
+from gui.application import loaded, run
 from gui.forms.number_field import NumberField
 from gui.player import sweepable
 from gui.plot_panel import PlotPanel
@@ -118,8 +117,7 @@ async def drag(window: TimedWindow, source: str, name: str = "") -> tuple[Any, A
 async def _drag_all(sources: Sequence[str]) -> None:
     window = TimedWindow(open_source(model_ids()[0]))
     window.show_as_left()
-    await window.start()
-    gc.freeze()  # as the app does
+    await loaded(window)
     print("Slider to painted frame, and to verdict: median and 95th percentile, ms")
     for source in sources:
         painted, judged = await drag(window, *source.split(":"))

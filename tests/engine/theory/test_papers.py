@@ -77,3 +77,33 @@ def test_a_file_gets_no_theory_even_under_a_built_in_name(tmp_path):
     copy.write_text(text, encoding="utf-8")
     verdict = verdict_of(open_source(str(copy)))
     assert verdict.outcome == BOTH and not verdict.proved
+
+
+def test_rounding_does_not_decide_the_sign_of_hsus_c():
+    """Here λ₁ = S⁰ exactly, so C₁ = 0."""
+    verdict = verdict_of(built("seasonal-chemostat", b=0, m1=1.1, D1=0.9, a1=2, S0=9))
+    assert not verdict.proved
+    assert {figure.key: figure.value for figure in verdict.figures}["C1"] == 0
+
+
+@pytest.mark.parametrize(
+    ("scenario", "theorem"),
+    [
+        (built("periodic-lotka-volterra", a12=2), "Theorem 3"),
+        (built("periodic-lotka-volterra", a12=2, b1_amp=0, b2_amp=0), "Theorem 3"),
+        (built("periodic-harvest", alpha=0.9), "Theorem 3"),
+        (built("periodic-harvest", alpha=0), "Theorem 1"),
+    ],
+)
+def test_cushings_theorems_are_not_claimed_on_their_boundaries(scenario, theorem):
+    assert theorem not in [result.name for result in verdict_of(scenario).local]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_table_1_names_exactly_the_states_that_are_found(seed):
+    random = np.random.default_rng(seed)
+    yields = dict(zip(("yS1", "yS2", "yR1", "yR2"), random.uniform(0.5, 3, 4), strict=True))
+    verdict = verdict_of(built("two-resource", R0=random.uniform(5, 70), **yields))
+    assert (
+        sum(result.name == "Table 1" for result in verdict.local) == len(verdict.findings.rests) - 1
+    )

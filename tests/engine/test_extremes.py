@@ -1,0 +1,55 @@
+"""Every number of every model, at its limits and beyond."""
+
+import json
+
+import numpy as np
+import pytest
+
+from engine.analysis.explanation import as_json, explanation
+from engine.analysis.manifolds import portray
+from engine.analysis.outcome import NEUTRAL
+from engine.built_ins import model_ids
+from engine.errors import InputError
+from engine.jobs import finish
+
+from helpers import built, orbit_of, verdict_of
+
+NUMBERS = [(model, name) for model in model_ids() for name in built(model).values]
+
+
+def check_orbit(scenario, name):
+    try:
+        orbit = orbit_of(scenario, 1e-6)
+    except InputError as error:
+        assert f"Change {name} " in str(error)
+        return
+    states = orbit.states(np.linspace(0, orbit.end, 50))
+    assert orbit.failure or (orbit.end == scenario.until and np.isfinite(states).all())
+    assert not (states[:, scenario.model.species] < 0).any()
+
+
+@pytest.mark.parametrize(("model", "name"), NUMBERS)
+def test_a_result_or_a_message_that_names_it(model, name):
+    for text in ("nan", "inf", "", "-1", "0", "1e-300", "1e300"):
+        try:
+            scenario = built(model, **{name: text})
+        except InputError as error:
+            assert error.field == name and name in str(error)
+            continue
+        check_orbit(scenario, name)
+        verdict = finish(lambda stop, scenario=scenario: portray(scenario, stop)).verdict
+        assert json.dumps(as_json(verdict), allow_nan=False) and explanation(verdict)
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        built("lotka-volterra", a2=1, a12=0.01, a21=0.01),
+        built("seasonal-succession", r2=2, lambda2=1.5, alpha=2, beta=2),
+        built("seasonal-chemostat", m2=2.111111, a2=1, y2=4.222222, D2=2),
+        built("chemostat", m2=2, a2=3, y2=2, tau2=0.4),
+    ],
+    ids=lambda scenario: scenario.model.id,
+)
+def test_identical_species_are_neutral(scenario):
+    assert verdict_of(scenario).outcome == NEUTRAL
