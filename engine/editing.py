@@ -64,3 +64,14 @@ def typed_period(model: Model) -> str:
         if "period" in completed(model.entries["equations"], "", model.entries):
             return ""
     return str(model.entries.get("period", ""))
+
+
+def run_together(model: Model) -> str:
+    """A hint at a product typed without its space, if a state is no species for want of one."""
+    others = [state.name for state in model.states if state.role == "other"]
+    for name in (parameter.name for parameter in model.parameters):
+        for state in others:
+            factor = name.removesuffix(state)
+            if factor != name and len(factor.rstrip("0123456789")) == 1:
+                return f"{name} is one name. For a product, write {factor} {state}."
+    return ""

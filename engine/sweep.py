@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Flags, Floats, Numeric
 from engine.errors import InputError
+from engine.model.definition import Quantity
 from engine.model.numbers import read_number
 from engine.scenario import Scenario
 
@@ -26,7 +27,7 @@ class Sweep:
         name, _, rest = (part.strip() for part in text.partition("="))
         quantity = scenario.quantity(name)
         if not rest:
-            return Sweep(name, *quantity.slider, quantity.log)
+            return _usual(quantity, scenario.values[name])
         parts = [part.strip() for part in rest.split(":")]
         if len(parts) < 2 or parts[2:] not in ([], ["log"]):
             raise InputError(f"write a range as {name}=0:10 or {name}=0.1:10:log, not {text!r}.")
@@ -69,6 +70,18 @@ class Sweep:
         high = self.high if self.high > 0 or not log else 1.0
         low = self.low if self.low > 0 or not log else 10.0 ** math.floor(math.log10(high) - 2)
         return Sweep(self.name, low, high, log)
+
+
+def _usual(quantity: Quantity, value: float) -> Sweep:
+    """The slider's range, doubled until it holds the value, so that it seldom changes."""
+    low, high = quantity.slider
+    if low == 0 and quantity.valid.low < 0 and not quantity.whole and value > high / 100:
+        low = high / 100  # nobody has said that 0 is allowed, and there a model often degenerates
+    while value > high and high < 1e290:
+        high = 2 * high if high > 0 else 1.0
+    while value < low and 1e-290 < abs(low or 1) < 1e290:
+        low = low / 2 if low > 0 and value > 0 else min(2 * low, -1.0) if value < 0 else 0.0
+    return Sweep(quantity.name, low, high, quantity.log and low > 0)
 
 
 def allowed(scenario: Scenario, values: dict[str, Floats]) -> Flags:

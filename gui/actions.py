@@ -98,7 +98,7 @@ MENUS: dict[str, list[Action | None]] = {
             presenting=True,
         ),
         None,
-        Action("form", "Go to the Sl&iders", "Ctrl+L", lambda w: w.focus_form()),
+        Action("form", "&Model and Sliders", "Ctrl+L", lambda w: w.focus_form()),
         Action(
             "close-panel",
             "&Close Panel",

@@ -41,7 +41,6 @@ def application() -> QApplication:
     app.setApplicationName("Gause")
     app.setDesktopFileName("gause")
     app.setWindowIcon(QIcon(str(resources.FOLDER / "icons" / "gause.svg")))
-    app.setStyle("Fusion")
     app.setQuitOnLastWindowClosed(False)  # the main coroutine must finish first
     look.apply(LIGHT)
     return app

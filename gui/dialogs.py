@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
+from engine.saving import fingerprint
 from gui.settings import settings
 
 
@@ -56,11 +57,19 @@ async def file_to_write(parent: QWidget, title: str, name: str, suffix: str) -> 
         letter if letter.isalnum() or letter in "-_" else " " for letter in name
     ).split()
     dialog.selectFile(" ".join(words)[:80] + suffix)
-    return await _chosen(dialog)
+    path = await _chosen(dialog)
+    if path is None or path.suffix.lower() == suffix:
+        return path
+    path = path.with_name(path.name + suffix)  # Qt takes the 2 of "fig1.2" for an ending
+    question = f"“{path.name}” exists already."
+    is_free = not fingerprint(path)
+    return (
+        path if is_free or await ask(parent, question, "&Replace", "&Cancel") == "Replace" else None
+    )
 
 
 async def _chosen(dialog: QFileDialog) -> Path | None:
-    if not await finished(dialog):
+    if not (await finished(dialog) and dialog.selectedFiles()):
         return None
     path = Path(dialog.selectedFiles()[0])
     settings().setValue("folder", str(path.parent))

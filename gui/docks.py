@@ -75,8 +75,7 @@ class Docks(QObject):
         return state
 
     def restore(self, state: object) -> None:
-        """Anything that is not a layout of this version leaves the default."""
-        self.reset()
+        """Anything that is not a layout of this version changes nothing."""
         if isinstance(state, QByteArray) and self._window.restoreState(state, _LAYOUT_VERSION):
             self._set_aside.clear()
             self.offer_what_applies()

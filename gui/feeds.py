@@ -45,6 +45,7 @@ class Feed(QObject, Generic[T]):
         super().__init__()
         self.latest: T | None = None
         self.problem = ""
+        self.owner: object = None  # the one panel that shows it, if it can be slow
         self.behind = False  # `latest` answers an earlier question, and has for a while
         self.worker: Worker[T] = Worker(
             self._receive, self._fail, patience, 0.0 if needs_analysis else _QUICK
@@ -126,13 +127,12 @@ class Feeds(QObject):
         self.can_analyse = not self._closed
         self.started.emit()
 
-    @property
-    def settled(self) -> bool:
-        return not any(feed.worker.busy for feed in self.all)
+    def settled(self, panel: object = None) -> bool:
+        """Whether every result is in, or all that one panel needs."""
+        return not any(f.worker.busy for f in self.all if panel is None or f.owner in (None, panel))
 
-    async def settle(self) -> None:
-        """Wait until every result is in."""
-        while not self.settled:
+    async def settle(self, panel: object = None) -> None:
+        while not self.settled(panel):
             await asyncio.sleep(0.005)
 
     async def close(self) -> None:

@@ -78,5 +78,6 @@ def _alone(window: MainWindow, arguments: Namespace) -> Panel:
     panel.configure(**panel.axis_settings(arguments.x, arguments.y))
     panel.setParent(None)
     panel.controls.hide()
+    panel.stands_alone = True
     panel.set_in_view(True)
     return panel

@@ -22,16 +22,17 @@ _MOST_RECENT = 10
 class Files:
     def __init__(self, window: QWidget, document: Document) -> None:
         self._window, self._document = window, document
-        self._on_disk = b""  # the file's fingerprint when it was last read or written
+        self.on_disk = ""  # the file's fingerprint when it was last read or written
 
     @property
     def name(self) -> str:
         document = self._document
         return document.path.name if document.path else document.scenario.name
 
-    def adopt(self, opened: Opened, place: int = 0, saved: bool = True) -> None:
-        self._document.load(opened.scenes, opened.path, place, saved)
-        self._on_disk = fingerprint(opened.path) if opened.path and saved else b""
+    def adopt(self, opened: Opened, place: int = 0, based_on: str | None = None) -> None:
+        """Recovered work is `based_on` the fingerprint of its file, and is not saved."""
+        self._document.load(opened.scenes, opened.path, place, saved=based_on is None)
+        self.on_disk = based_on or (fingerprint(opened.path) if opened.path else "")
         if opened.path:
             _remember(opened.path)
 
@@ -58,7 +59,7 @@ class Files:
 
     async def save(self) -> bool:
         path = self._document.path
-        if path and fingerprint(path) not in (self._on_disk, b""):
+        if path and fingerprint(path) not in (self.on_disk, ""):
             question = f"“{path.name}” has changed on disk, perhaps in another Gause."
             answer = await dialogs.ask(self._window, question, "Save &As", "&Overwrite", "&Cancel")
             if answer == "Cancel":
@@ -88,7 +89,7 @@ class Files:
             kept = "Your work is still open, and any earlier file is as it was."
             await dialogs.tell(self._window, f"{error}\n\n{kept}")
             return False
-        self._on_disk = fingerprint(path)
+        self.on_disk = fingerprint(path)
         document.mark_saved(path, revision)
         _remember(path)
         return True

@@ -111,9 +111,9 @@ class Gallery(QDialog):
         return not image.isNull()
 
     def _cached(self, name: str) -> Path:
-        facts = repr((__version__, look.palette)).encode() + fingerprint(
-            shipped_files("examples")[name]
-        )
+        facts = repr(
+            (__version__, look.palette, fingerprint(shipped_files("examples")[name]))
+        ).encode()
         return self._folder / f"{hashlib.sha256(facts).hexdigest()[:32]}.png"
 
     def _filter(self) -> None:

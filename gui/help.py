@@ -1,5 +1,6 @@
 """The manual, offline, and the About box."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, QUrl
@@ -19,7 +20,6 @@ from PySide6.QtWidgets import (
 
 import resources
 from engine import __version__
-from engine.licences import bundled_libraries
 
 _PICTURE_WIDTH = 760
 _PAGES = (
@@ -80,7 +80,7 @@ class Manual(QDialog):
 
 
 class About(QDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, licences: Mapping[str, str]) -> None:
         super().__init__(parent)
         self.setWindowTitle("About Gause")
         icon = QLabel()
@@ -92,16 +92,15 @@ class About(QDialog):
             "source is at code.qt.io. It also uses:",
             wordWrap=True,
         )
-        self._libraries = bundled_libraries()
         self.names, self.licence = (
             QListWidget(),
             QPlainTextEdit(readOnly=True, tabChangesFocus=True),
         )
         self.names.setAccessibleName("Libraries")
         self.licence.setAccessibleName("Licence")
-        self.names.addItems(list(self._libraries))
+        self.names.addItems(list(licences))
         self.names.currentTextChanged.connect(
-            lambda name: self.licence.setPlainText(self._libraries[name])
+            lambda name: self.licence.setPlainText(licences[name])
         )
         self.names.setCurrentRow(0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, get_args
 
@@ -54,7 +55,7 @@ class Panel(QWidget):
         layout.addWidget(self.controls)
         layout.addWidget(surface, 1)
         surface.setAccessibleName(self.title)
-        self.in_view = False
+        self.in_view = self.stands_alone = False
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -76,6 +77,17 @@ class Panel(QWidget):
 
     def redraw(self) -> None:
         raise NotImplementedError
+
+    @contextmanager
+    def standing_alone(self, alone: bool = True) -> Iterator[None]:
+        """As in an export, where no banner gives the verdict."""
+        self.stands_alone = alone
+        self.refresh()
+        try:
+            yield
+        finally:
+            self.stands_alone = False
+            self.refresh()
 
     def set_in_view(self, in_view: bool) -> None:
         self.in_view = in_view

@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
@@ -22,6 +23,12 @@ from gui.files import Files
 
 _EVERY = 2000
 _ORIGIN = "# Unsaved work on "
+
+
+class _Origin(NamedTuple):
+    path: str = ""
+    fingerprint: str = ""
+    place: int = 0
 
 
 class Recovery(QObject):
@@ -48,8 +55,9 @@ class Recovery(QObject):
         elif revision != self._kept_revision:
             self._kept_revision = revision
             scenes = document.scenes if document.modified else ()
+            origin = _Origin(str(document.path or ""), self._files.on_disk, document.place)
             loop = asyncio.get_event_loop()
-            self._writing = loop.run_in_executor(None, self._write, scenes, document.path)
+            self._writing = loop.run_in_executor(None, self._write, scenes, origin)
 
     async def offer(self) -> None:
         for path in self._orphans():
@@ -57,11 +65,12 @@ class Recovery(QObject):
                 opened, origin = open_file(path), _origin(path)
             except InputError:
                 continue  # perhaps from a newer Gause, which can still read it
-            name = origin.name if origin else opened.scenes[0].name
+            name = Path(origin.path).name or opened.scenes[0].name
             question = f"Gause was stopped with unsaved work on “{name}”. Recover it?"
             answer = await dialogs.ask(self._window, question, "&Recover", "&Discard", "&Later")
             if answer == "Recover" and await self._files.may_discard():
-                self._files.adopt(opened._replace(path=origin), saved=False)
+                opened = opened._replace(path=Path(origin.path) if origin.path else None)
+                self._files.adopt(opened, origin.place % len(opened.scenes), origin.fingerprint)
                 self._kept_revision = self._document.revision
                 self._hold()
                 with suppress(OSError):
@@ -75,7 +84,7 @@ class Recovery(QObject):
         self._timer.stop()
         if self._writing:
             await self._writing
-        self._write((), None)
+        self._write((), _Origin())
         self._lock.unlock()
 
     def _hold(self) -> None:
@@ -86,14 +95,14 @@ class Recovery(QObject):
         if not self._timer.isActive():
             self._timer.start()
 
-    def _write(self, scenes: Scenes, origin: Path | None) -> None:
+    def _write(self, scenes: Scenes, origin: _Origin) -> None:
         try:
             if not scenes:
                 self._path.unlink(missing_ok=True)
                 return
             self._folder.mkdir(parents=True, exist_ok=True)
             self._hold()
-            save_lecture(scenes, self._path, f"{_ORIGIN}{json.dumps(str(origin or ''))}\n")
+            save_lecture(scenes, self._path, f"{_ORIGIN}{json.dumps(origin)}\n")
         except (OSError, InputError) as error:
             logging.getLogger(__name__).warning("No copy for recovery: %s", error)
 
@@ -113,8 +122,8 @@ def _lock_for(path: Path) -> QLockFile:
     return lock
 
 
-def _origin(path: Path) -> Path | None:
+def _origin(path: Path) -> _Origin:
     with suppress(ValueError, TypeError):
-        if origin := json.loads(read_text(path).partition("\n")[0].removeprefix(_ORIGIN)):
-            return Path(origin)
-    return None
+        name, seen, place = json.loads(read_text(path).partition("\n")[0].removeprefix(_ORIGIN))
+        return _Origin(str(name), str(seen), int(place))
+    return _Origin()

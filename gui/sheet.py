@@ -31,7 +31,7 @@ class Sheet(QAbstractScrollArea):
         self.setMinimumSize(240, 80)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         typesetter.progressed.connect(self._lay_out)
-        look.changed.connect(self._lay_out)
+        look.recoloured.connect(self._lay_out)
 
     def show_blocks(self, blocks: Sequence[Block]) -> None:
         if blocks != self.blocks:

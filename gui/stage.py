@@ -20,6 +20,7 @@ from gui.forms.fields import FieldPage
 from gui.forms.labels import Caption
 from gui.forms.number_field import pinned_names
 from gui.plot_panel import PlotPanel
+from gui.theme import look
 
 _KEYS = "F6 sweep · F7 orbit · F8 pin · Esc leave"
 _MOST_SLIDERS = 9
@@ -43,6 +44,7 @@ class Stage(QWidget):
         self._column.addWidget(Banner(feeds))
         self._column.addLayout(self._grid, 1)
         self._column.addWidget(self._footer)
+        self.setFont(look.font())
         self.setWindowTitle("Presenting – Gause")
         self._document.opened.connect(self._follow_scene)
 
@@ -63,9 +65,11 @@ class Stage(QWidget):
         named = scenario.views.get(WINDOW, {}).get("open", [])
         usable = [(panel, dock) for panel, dock in self._plots if panel.applies(scenario)]
         self._borrowed = [pair for pair in usable if pair[0].name in named] or usable[:2]
-        columns = 2 if len(self._borrowed) < 5 else 3
+        count = len(self._borrowed)
         for k, (panel, _) in enumerate(self._borrowed):
-            self._grid.addWidget(panel, k // columns, k % columns)
+            # Two to a column. The first has a column to itself where they do not pair off.
+            column, row = divmod(k + count % 2 * (k > 0), 2) if count > 2 else (k, 0)
+            self._grid.addWidget(panel, row, column, 2 if count < 3 or count % 2 > k else 1, 1)
             panel.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             panel.controls.hide()
             panel.show()

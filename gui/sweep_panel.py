@@ -36,6 +36,7 @@ class SweepPanel(PlotPanel):
     def __init__(self, services: Services) -> None:
         super().__init__(services)
         self.feed: Feed[Any] = Feed(self.feeds, patience=1.0, needs_analysis=True)
+        self.feed.owner = self
         self.plot: Plot = self.canvas.arrange([1])[0]
         self._controls: dict[str, tuple[QComboBox, QCheckBox]] = {}
         for axis, label in zip(self.axis_names, ("Across", "Up"), strict=False):
@@ -108,6 +109,7 @@ class SweepPanel(PlotPanel):
 
     def redraw(self) -> None:
         axes = self.axes()
+        self.controls.setEnabled(len(axes) == len(self.axis_names))
         if len(axes) < len(self.axis_names):
             self.canvas.finish("This model has too few parameters for it.")
             return
@@ -122,10 +124,12 @@ class SweepPanel(PlotPanel):
         working = not stopped and not self.feed.problem and (progress < 1 or self.feed.behind)
         self._stop.setText("Go on" if stopped else "Stop")
         self._stop.setEnabled(working or stopped)
-        self.canvas.show_progress(0 if self.feed.behind else progress if working else None)
+        self.canvas.show_progress(
+            0 if self.feed.behind else progress if working or stopped else None
+        )
         message = html.escape(self.feed.problem[:1].upper() + self.feed.problem[1:])
-        if stopped:
-            message = "Stopped before the picture was finished."
+        if stopped and (not result or self.feed.behind):
+            message = "Stopped."
         self.canvas.finish(message or ("Computing…" if not result or self.feed.behind else ""))
 
     def fit(self) -> None:
@@ -154,7 +158,8 @@ class SweepPanel(PlotPanel):
             log.setChecked(sweep.log)
             quantity = quantities[sweep.name]
             symbol = rich_text(quantity.symbol) + "(0)" * (sweep.name in scenario.model.state_names)
-            axis.describe(f"{html.escape(quantity.meaning)}, {symbol}", sweep.log, short=symbol)
+            meaning = f"{html.escape(quantity.meaning)}, " * (quantity.meaning != quantity.name)
+            axis.describe(meaning + symbol, sweep.log, short=symbol)
         if axes != self._shown_axes:
             self._shown_axes = axes
             spans: dict[str, Range] = {

@@ -4,8 +4,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QIcon, QPalette, QPixmap
+from PySide6.QtWidgets import (
+    QApplication,
+    QProxyStyle,
+    QStyle,
+    QStyleFactory,
+    QStyleOption,
+    QWidget,
+)
 
 
 @dataclass(frozen=True)
@@ -50,14 +57,32 @@ DARK = Palette(
 _PRESENTING_SCALE = 1.7
 
 
+class _LightIcons(QProxyStyle):
+    """Fusion's arrows and dock buttons are black, whatever the palette."""
+
+    def standardIcon(
+        self,
+        which: QStyle.StandardPixmap,
+        option: QStyleOption | None = None,
+        widget: QWidget | None = None,
+    ) -> QIcon:
+        icon = self.baseStyle().standardIcon(which, option, widget)
+        if not any(word in which.name for word in ("TitleBar", "DockWidget", "Arrow", "ToParent")):
+            return icon
+        image = icon.pixmap(32).toImage()
+        image.invertPixels()
+        return QIcon(QPixmap.fromImage(image))
+
+
 class Look(QObject):
-    changed = Signal()
+    recoloured = Signal()
+    changed = Signal()  # in colour or in size
 
     def __init__(self) -> None:
         super().__init__()
         self.palette = LIGHT
         self.scale = 1.0
-        self.point_size = self._base_size = 0.0
+        self.point_size = 0.0
         self._colours: dict[tuple[str, float], QColor] = {}
 
     @property
@@ -81,21 +106,27 @@ class Look(QObject):
         return _line_height(self.point_size * relative)
 
     def apply(self, palette: Palette, presenting: bool = False) -> None:
+        """Presenting leaves the application's font alone: only the stage has the large one."""
+        recoloured = palette is not self.palette or not self.point_size
         self.palette, self._colours = palette, {}
         self.scale = _PRESENTING_SCALE if presenting else 1.0
-        font = QApplication.font()
-        self._base_size = self._base_size or font.pointSizeF()
-        self.point_size = self._base_size * self.scale
-        if self.point_size != font.pointSizeF():
-            QApplication.setFont(self.font())
-        scheme = Qt.ColorScheme.Dark if palette is DARK else Qt.ColorScheme.Light
-        QApplication.styleHints().setColorScheme(scheme)  # for frames, where the system heeds it
-        QApplication.setPalette(self._widget_palette())
+        self.point_size = QApplication.font().pointSizeF() * self.scale
+        if recoloured:
+            QApplication.setStyle(
+                _LightIcons("Fusion") if palette is DARK else QStyleFactory.create("Fusion")
+            )
+            scheme = Qt.ColorScheme.Dark if palette is DARK else Qt.ColorScheme.Light
+            QApplication.styleHints().setColorScheme(
+                scheme
+            )  # for frames, where the system heeds it
+            QApplication.setPalette(self._widget_palette())
+            self.recoloured.emit()
         self.changed.emit()
 
     def _widget_palette(self) -> QPalette:
         role = QPalette.ColorRole
-        palette = QPalette(self.colour("window"), self.colour("window"))
+        button = self.colour("window").lighter(150 if self.palette is DARK else 100)
+        palette = QPalette(button, self.colour("window"))
         for roles, ink in (
             ((role.Base, role.ToolTipBase, role.HighlightedText), "paper"),
             ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), "text"),

@@ -17,6 +17,7 @@ from gui.feeds import Feed, Feeds
 from gui.theme import look
 
 _EM = 24
+_MOST_KEPT = 600
 
 
 class Formula:
@@ -54,7 +55,11 @@ class Formula:
         return 1.12 * look.line_height() * zoom / _EM
 
     def _renderer(self, colour: str) -> QSvgRenderer:
-        return QSvgRenderer(QByteArray(self._svg.replace('"black"', f'"{colour}"').encode()))
+        svg = self._svg.replace('"black"', f'"{colour}"')
+        svg = svg.replace(
+            "<svg ", '<svg stroke-width="0" ', 1
+        )  # or in a PDF Qt outlines each letter
+        return QSvgRenderer(QByteArray(svg.encode()))
 
 
 class Typesetter(QObject):
@@ -91,6 +96,8 @@ class Typesetter(QObject):
         if not svg.endswith("</svg>"):
             raise ValueError("not a whole picture")
         self._formulas[latex] = Formula(svg)
+        if len(self._formulas) > _MOST_KEPT:
+            del self._formulas[next(iter(self._formulas))]
 
     def _receive(self) -> None:
         if self._feed.latest:

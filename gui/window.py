@@ -12,10 +12,11 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
 
 from engine.built_ins import is_built_in
-from engine.catalogue import Opened, example
+from engine.catalogue import Opened, example, example_ids
 from engine.editing import blank, editable_copy
 from engine.errors import InputError
 from engine.helper import Helper
+from engine.licences import bundled_libraries
 from engine.scenario import Scenario
 from gui import dialogs
 from gui.actions import Commands
@@ -106,6 +107,7 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             screen = self.screen().availableGeometry()
             self.resize(min(screen.width(), 1920), min(screen.height() - 30, 1080))
+        self.docks.reset()  # for any dock that the stored layout does not know
         self.docks.restore(stored.value("layout"))
         self.show()
         self.docks.follow_scene()
@@ -130,7 +132,7 @@ class MainWindow(QMainWindow):
     def focus_form(self) -> None:
         self.docks.form.show()
         self.docks.form.raise_()
-        self.picker.setFocus()
+        self.form.focus_first_slider()
 
     async def new_model(self) -> None:
         if await self.files.may_discard():
@@ -153,13 +155,14 @@ class MainWindow(QMainWindow):
             return
         self.document.leaving.emit()
         self._layout_behind_stage = self.saveGeometry(), self.docks.state()
-        self.stage.setGeometry(self.screen().geometry())
         self.hide()
         self.docks.hide_floating()
         look.apply(look.palette, presenting=True)
+        self.stage.setGeometry(self.screen().geometry())
         self.stage.present()
 
-    def show_gallery(self) -> None:
+    async def show_gallery(self) -> None:
+        await asyncio.to_thread(list, map(example, example_ids()))  # reading them takes a moment
         self.gallery.open()
 
     def show_manual(self) -> None:
@@ -167,7 +170,7 @@ class MainWindow(QMainWindow):
         self.manual.raise_()
 
     async def show_about(self) -> None:
-        await dialogs.finished(About(self))
+        await dialogs.finished(About(self, await asyncio.to_thread(bundled_libraries)))
 
     @cached_property
     def manual(self) -> Manual:
@@ -225,8 +228,8 @@ class MainWindow(QMainWindow):
             (geometry, layout), self._layout_behind_stage = self._layout_behind_stage, None
             look.apply(look.palette)
             self.restoreGeometry(geometry)
+            self.show()  # first, or a floating dock would not stay above it
             self.docks.restore(layout)
-            self.show()
             self.docks.follow_scene()
 
     def _add_top_bar(self) -> None:

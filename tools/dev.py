@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run, test, check or benchmark Gause from a checkout. It needs nothing but Python 3.11 or later.
+"""Run, test, check, benchmark or bundle Gause from a checkout. It needs only Python 3.11.
 
 The first call makes an environment in .venv and installs what Gause needs into it.
 """
@@ -49,8 +49,18 @@ TASKS = {
         ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
     ],
     "bench": [["-m", "tools.benchmarks"]],
+    "stress": [["-m", "tools.stress"]],
+    "screenshots": [["-m", "tools.screenshots"]],
+    "bundle": [["-m", "tools.packaging"]],
 }
-SYSTEM_PROGRAMS = {"bench": {"Xvfb": "xvfb", "xdotool": "xdotool"}}
+SYSTEM_PROGRAMS = {
+    "bench": {"Xvfb": "xvfb", "xdotool": "xdotool", "xppaut": "xppaut", "gcc": "gcc"},
+    "stress": {"Xvfb": "xvfb"},
+    "screenshots": {"Xvfb": "xvfb"},
+    "bundle": {"objdump": "binutils", "xz": "xz-utils"},
+}
+EXTRAS = {"run": [], "bench": ["dev", "bench"]}
+"""The optional packages that a task needs, if they are not just "dev"."""
 
 
 def main() -> int:
@@ -63,7 +73,7 @@ def main() -> int:
     try:
         if sys.platform == "linux":
             install_system_packages(missing_system_packages(arguments.task))
-        prepare_environment()
+        prepare_environment(EXTRAS.get(arguments.task, ["dev"]))
         # A file named to `run` is relative to where the user stands.
         folder = Path.cwd() if arguments.task == "run" else ROOT
         for command in TASKS[arguments.task]:
@@ -96,8 +106,7 @@ def install_system_packages(packages: Sequence[str]) -> None:
         return
     as_root = []
     if os.geteuid() != 0:
-        asked = sys.stdin.isatty() and shutil.which("sudo")
-        if not (asked and input("Install them with sudo? [y/N] ").lower().startswith("y")):
+        if not (shutil.which("sudo") and _agrees_to_sudo()):
             print("To install them, as root: apt-get install", *packages, file=sys.stderr)
             return
         as_root = ["sudo"]
@@ -107,13 +116,14 @@ def install_system_packages(packages: Sequence[str]) -> None:
     subprocess.run([*apt, *install], stdout=sys.stderr, check=True)
 
 
-def prepare_environment() -> None:
+def prepare_environment(extras: Sequence[str]) -> None:
     """Install again only when the lists of packages have changed."""
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    wanted = [*project["dependencies"], *project["optional-dependencies"]["dev"]]
-    constraints, stamp = ROOT / "constraints.txt", ENVIRONMENT / "installed.txt"
+    optional = project["optional-dependencies"]
+    wanted = [*project["dependencies"], *(name for extra in extras for name in optional[extra])]
+    constraints, stamp = ROOT / "constraints.txt", ENVIRONMENT / "-".join(["installed", *extras])
     digest = hashlib.sha256(repr(wanted).encode() + constraints.read_bytes()).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
         return
@@ -127,6 +137,12 @@ def prepare_environment() -> None:
         print("The tested versions do not install here; trying the newest.", file=sys.stderr)
         subprocess.run(install, stdout=sys.stderr, check=True)
     stamp.write_text(digest)
+
+
+def _agrees_to_sudo() -> bool:
+    if os.environ.get("GITHUB_ACTIONS"):
+        return True
+    return sys.stdin.isatty() and input("Install them with sudo? [y/N] ").lower().startswith("y")
 
 
 def _loads(library: str) -> bool:

@@ -18,7 +18,6 @@ from typing import Any, TypeVar
 import psutil
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QTextCursor
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -40,12 +39,12 @@ from gui.gallery import Gallery
 from gui.panels.editor import EditorPanel
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
+from tools.events import enter, mouse, press
 from tools.screen import virtual_screen
 
 W = TypeVar("W", bound=QWidget)
 
 _MOVE = QTextCursor.MoveOperation
-_LEFT = Qt.MouseButton.LeftButton
 _TYPED = ("0", "-1", "1", "0,5", "2*pi", "1e-300", "1e300", "nan", "inf", "", "1/0", "<b>", "1e-3")
 _SNIPPETS = ("\nz' = z (1 - z)", " + k", " - sin(t)", "(", "^2", " delay(t, 1)", "\n", "/0", "é")
 _ACTIONS_A_WINDOW = 1000
@@ -124,9 +123,7 @@ class User:
 
     def type_value(self) -> None:
         if field := self._any(NumberField):
-            field.box.clear()
-            QTest.keyClicks(field.box, self._chance.choice(_TYPED) + " ")
-            QTest.keyClick(field.box, Qt.Key.Key_Return)
+            enter(field.box, self._chance.choice(_TYPED))
 
     def pick_option(self) -> None:
         box = self.window.picker if self._chance.random() < 0.4 else self._any(QComboBox)
@@ -167,7 +164,7 @@ class User:
                 for _ in range(3)
             ]
             if chance.random() < 0.3:
-                QTest.keyClick(
+                press(
                     panel.canvas,
                     chance.choice([Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Left]),
                 )
@@ -193,18 +190,27 @@ class User:
 
     def _any(self, kind: type[W]) -> W | None:
         top = self.window if self.window.isVisible() else self.window.stage
-        seen = [widget for widget in top.findChildren(kind) if widget.isVisible()]
+        seen = [
+            widget
+            for widget in top.findChildren(kind)
+            if widget.isVisible() and _is_in_reach(widget)
+        ]
         return self._chance.choice(seen) if seen else None
 
     async def _drag(self, widget: QWidget, spots: list[QPoint]) -> None:
-        QTest.mouseMove(widget, spots[0])
-        QTest.mousePress(widget, _LEFT, pos=spots[0])
-        for spot in spots[1:]:
+        for kind, spot in [
+            ("press", spots[0]),
+            *(("move", s) for s in spots[1:]),
+            ("release", spots[-1]),
+        ]:
+            if isValid(widget):  # an edit may have rebuilt the form
+                mouse(widget, kind, spot)
             await asyncio.sleep(0.012)
-            if not isValid(widget):  # an edit has just rebuilt the form
-                return
-            QTest.mouseMove(widget, spot)
-        QTest.mouseRelease(widget, _LEFT, pos=spots[-1])
+
+
+def _is_in_reach(widget: QWidget) -> bool:
+    """Qt parks the docks behind a tab outside the window."""
+    return widget.isEnabled() and widget.mapTo(widget.window(), QPoint()).x() >= 0
 
 
 def stale_results(window: MainWindow) -> list[str]:
@@ -223,7 +229,7 @@ def stale_results(window: MainWindow) -> list[str]:
         if not (feed.problem or feed.worker.busy or of == scenario)
     ]
     for panel in window.panels.values():
-        if isinstance(panel, PlotPanel) and panel.in_view and feeds.settled:
+        if isinstance(panel, PlotPanel) and panel.in_view and feeds.settled():
             shown = repr(list(PlotPanel.rows(panel)))
             panel.refresh()
             found += [f"stale {panel.name}"] * (shown != repr(list(PlotPanel.rows(panel))))
@@ -256,7 +262,7 @@ async def _session(actions: int, chance: random.Random, folder: Path, findings: 
             beat[0] = time.perf_counter()
     me = psutil.Process()
     findings.megabytes.append(
-        sum(p.memory_info().rss for p in (me, *me.children()) if "Xvfb" not in p.name()) / 1e6
+        sum(p.memory_full_info().uss for p in (me, *me.children()) if "Xvfb" not in p.name()) / 1e6
     )
     pulse.stop()
     window.docks.focus("outcome-map")  # so that it quits during work

@@ -224,4 +224,4 @@ def _kinks(equations: Equations) -> list[Call]:
     return [node for node in nodes if isinstance(node, Call) and node.op in ("min", "max")]
 
 
-_compiled = lru_cache(maxsize=64)(_Code)
+_compiled = lru_cache(maxsize=32)(_Code)

@@ -21,6 +21,8 @@ from engine.errors import ComputationError
 from engine.model.definition import Model
 from engine.model.numbers import show_number
 from engine.model.seasons import repeats
+from engine.solve.integration import Integration
+from engine.solve.orbit import Orbit
 
 _MOST_VARIATIONAL_STATES = 12
 """The variational equations grow with the square of the number of states."""
@@ -68,6 +70,8 @@ def investigate(dynamics: Dynamics) -> Findings:
     rates = {i: _invasion_rate(dynamics, findings.rests, i) for i in dynamics.species}
     findings = replace(findings, invasion_rates=rates)
     if any(rest.stability == "marginal" for rest in findings.rests):
+        if blow_up := _blow_up(dynamics):
+            return replace(findings, reason=blow_up)
         reason = "a state has an exponent of 0, as nearly as can be computed."
         return replace(findings, outcome=NEUTRAL, reason=reason)
     if not complete or not findings.attractors or _may_wander(dynamics, findings.rests):
@@ -133,6 +137,13 @@ def _may_wander(dynamics: Dynamics, rests: Sequence[Rest]) -> bool:
         for rest in rests
     )
     return encircled or len(dynamics.species) > 2
+
+
+def _blow_up(dynamics: Dynamics) -> str:
+    """Why the scenario's own orbit ends early, if it does."""
+    run = Integration.of(dynamics.scenario, dynamics.scenario.start, 1e-6)
+    run.skip_to(dynamics.scenario.until, dynamics.stop, 100_000)
+    return Orbit.of(run, dynamics.scenario.start).failure or ""
 
 
 def _full_start(dynamics: Dynamics) -> Floats:

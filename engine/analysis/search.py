@@ -121,6 +121,10 @@ def _scattered(dynamics: Dynamics, centres: Points, start: Floats) -> Points:
         shifts = np.vstack([shifts, random.normal(-0.5, 1.5, (_RANDOM_STARTS, n))])
         flips = np.where(dynamics.positive, 1, random.choice([-1, 1], (_RANDOM_STARTS, n)))
         signs = np.vstack([signs, flips])
+        if not dynamics.positive.all():  # such a model can have a state anywhere
+            closer = np.outer(np.tile(np.linspace(-3, 3, 31), 2), np.ones(n))
+            sides = np.where(dynamics.positive, 1, np.repeat([[1], [-1]], 31, axis=0))
+            shifts, signs = np.vstack([shifts, closer]), np.vstack([signs, sides])
     y = centres.y[:, None]
     linear = np.where(y == 0, np.where(start == 0, 1.0, start), y) * np.exp(shifts) * signs
     scattered = np.where(logarithmic, y + shifts, linear).reshape(-1, n)

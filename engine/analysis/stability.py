@@ -22,7 +22,7 @@ def classify(dynamics: Dynamics, solution: Solution) -> list[Rest]:
         dynamics.stop.check()
         growth = growths[k]
         with np.errstate(all="ignore"):
-            signs = np.sign(growth) * (np.abs(drifts[k]) > resolutions[k])
+            signs = np.sign(np.nan_to_num(growth)) * (np.abs(drifts[k]) > resolutions[k])
             scaled = (jacobians[k] * sizes[k] / sizes[k][:, None])[np.ix_(present, present)]
         if not np.isfinite(scaled).all():
             continue

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.analysis.maps.basins import FIRST_STATE, NOT_SETTLED, BasinMap
 from engine.analysis.maps.outcome_map import OutcomeMap
+from engine.analysis.numerical import survivors
 from engine.analysis.outcome import Kind, Outcome
 from engine.analysis.wording import outcome_label
 from engine.arrays import Flags, Floats, Integers
@@ -66,7 +67,11 @@ def basin_picture(source: BasinMap) -> MapPicture:
             if list(outcomes.values()).count(outcome) > 1 or not model.species:
                 names[label] = f"To ({show_number(across, 3)}, {show_number(up, 3)})"
         elif label == NOT_SETTLED:
-            names[label] = "Never settles" if source.findings.motions else "Undecided"
+            names[label] = "Undecided"
+            if len(motions := source.findings.motions) == 1:
+                kind = "the cycle" if motions[0].kind == "cycle" else "the attractor"
+                names[label] = f"To no stable state: presumably to {kind}"
+                outcomes[label] = survivors(model, motions[0].present)
     # A start on an axis lacks a species; a sliver for that would only confuse.
     inner = source.labels.copy()
     for edge, beside, values in (

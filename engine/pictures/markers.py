@@ -13,14 +13,18 @@ from engine.sweep import Sweep
 def marker(scenario: Scenario, axes: Sequence[Sweep]) -> list[Mark]:
     """A point for two axes, an upright line for one. Values beyond an axis wait at its end."""
     x, *y = (np.clip(axis.position(scenario.values[axis.name]), *axis.span) for axis in axes)
-    moved = partial(moved_to, axes)
+    moved, hint = partial(moved_to, axes), "Drag, and every panel follows"
+    inside = all(axis.low <= scenario.values[axis.name] <= axis.high for axis in axes)
+    label = "Now" if inside else "Now: off the axes"
     if y:
-        return [Handle(x, y[0], label="Now", moved=moved, hint="Drag, and every panel follows")]
+        return [
+            Handle(x, y[0], ink="text" if inside else "bad", label=label, moved=moved, hint=hint)
+        ]
+    line = [Curve([x, x], [-np.inf, np.inf], ink="cycle", weight=0.8, label=label)]
+    ink, own_label = ("cycle", "") if inside else ("bad", label)
     return [
-        Curve([x, x], [-np.inf, np.inf], ink="cycle", weight=0.8, label="Now"),
-        Handle(
-            x, np.inf, ink="cycle", moved=moved, hint="Drag, and every panel follows", upright=True
-        ),
+        *line[:inside],
+        Handle(x, np.inf, ink=ink, label=own_label, moved=moved, hint=hint, upright=True),
     ]
 
 

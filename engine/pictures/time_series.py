@@ -77,10 +77,10 @@ def strips(
         key = [Curve([], [], label="Pinned", **GHOSTLY)] * bool(ghosts)
         y_range = extent(*(curve.y for curve in (*pale, *curves)), from_zero=not in_decades)
         marks = [*bands, *pale, *curves, *key]
-        found.append(Strip(title, marks, y_range, in_decades, 3 if found else 6))
+        found.append(Strip(title, marks, y_range, in_decades, 6 if found else 10))
     if curves := _forcing_curves(simulation, span):
         y_range = extent(*(curve.y for curve in curves))
-        found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, height=2))
+        found.append(Strip("Forcing", [*bands, *curves], y_range, log=False, height=5))
     return found
 
 

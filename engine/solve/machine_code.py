@@ -54,8 +54,11 @@ class Function:
             [rewrite(output, QUICK.inline if quick else EXACT.inline) for output in outputs]
         )
         with COMPILING:
-            self._engine = _load(str(module))  # owns the code
-            self.address: int = self._engine.get_function_address("f")
+            code = shared_machine().emit_object(
+                llvm.parse_assembly(str(module), llvm.create_context())
+            )
+        self._engine = load_object(code)  # owns the code
+        self.address: int = self._engine.get_function_address("f")
         self._entry = _SIGNATURE(self.address)
 
     def __call__(self, t: Floats, y: Floats, c: Floats) -> Floats:
@@ -78,20 +81,21 @@ def host_description() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def host_machine() -> Any:
-    """A new one each time, since an engine takes its machine with it."""
+def _new_machine() -> Any:
     triple, cpu, features = host_description()
     target = llvm.Target.from_triple(triple)
     return target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
 
 
-def new_engine(assembly: str = "") -> Any:
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(assembly), host_machine())
+shared_machine = cache(_new_machine)
+"""One that has compiled holds most of a megabyte, so one compiles for all."""
 
 
-def _load(assembly: str) -> Any:
-    engine = new_engine(assembly)
-    engine.finalize_object()
+def load_object(code: bytes) -> Any:
+    with COMPILING:
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _new_machine())
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
     return engine
 
 

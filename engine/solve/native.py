@@ -15,10 +15,11 @@ from typing import Any
 import llvmlite
 import llvmlite.binding as llvm
 
+import resources
 from engine.errors import InputError
 from engine.folders import cache_folder
 from engine.saving import replacing
-from engine.solve.machine_code import COMPILING, host_description, host_machine, new_engine
+from engine.solve.machine_code import COMPILING, host_description, load_object, shared_machine
 
 _TYPES = {"int64": ctypes.c_int64, "float64": ctypes.c_double, "void": None}
 _ENTRIES = {  # the module, the result, the arguments
@@ -27,6 +28,7 @@ _ENTRIES = {  # the module, the result, the arguments
     "flow_many": ("many", "void", "int64", "int64"),
     "stiff_step": ("rodas", "void", "int64"),
 }
+_SHIPPED = resources.FOLDER / "kernels"
 _LOCKS = {name: threading.Lock() for name in _ENTRIES}
 _ENGINES: dict[str, Any] = {}  # they own the code
 
@@ -41,12 +43,7 @@ def loaded(name: str) -> Any:
 def address_of(name: str) -> int:
     with _LOCKS[name]:
         if name not in _ENGINES:
-            code = _object_code(name)
-            with COMPILING:
-                engine = new_engine()
-                engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-                engine.finalize_object()
-            _ENGINES[name] = engine
+            _ENGINES[name] = load_object(_object_code(name))
         return int(_ENGINES[name].get_function_address(name))
 
 
@@ -63,19 +60,30 @@ def _object_code(name: str) -> bytes:
     return code
 
 
-def _compile(name: str) -> bytes:
+def write_assemblies(folder: Path) -> None:
+    """For the installer. They suit any processor, so the frozen app can do without numba."""
+    for name in _ENTRIES:
+        (folder / f"{name}.ll").write_text(_assembly(name), encoding="utf-8")
+
+
+def _assembly(name: str) -> str:
+    if _SHIPPED.exists():
+        return (_SHIPPED / f"{name}.ll").read_text(encoding="utf-8")
     from engine.solve.kernels.compiling import compile_entry
 
     source, result, *arguments = _ENTRIES[name]
-    assembly, symbol = compile_entry(source, name, f"{result}({', '.join(arguments)})")
+    return compile_entry(source, name, f"{result}({', '.join(arguments)})")
+
+
+def _compile(name: str) -> bytes:
+    assembly = _assembly(name)
     with COMPILING:
         module = llvm.parse_assembly(assembly)
         for value in (*module.functions, *module.global_variables):
-            if not value.is_declaration and value.name != symbol:
+            if not value.is_declaration and value.name != name:
                 value.linkage = "internal"
-        module.get_function(symbol).name = name
         # Seen whole, no kernel can raise, and numba's calls into Python for that fall away.
-        machine, tuning = host_machine(), llvm.create_pipeline_tuning_options(2)
+        machine, tuning = shared_machine(), llvm.create_pipeline_tuning_options(2)
         tuning.loop_vectorization = True
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
@@ -89,7 +97,10 @@ def _compile(name: str) -> bytes:
 def _folder() -> Path:
     """Named after all that the code depends on."""
     here = Path(__file__).parent
-    sources = [*sorted((here / "kernels").glob("*.py")), here / "structs.py", here / "native.py"]
+    sources = sorted(_SHIPPED.glob("*.ll")) or [
+        *sorted((here / "kernels").glob("*.py")),
+        *(here / name for name in ("structs.py", "native.py")),
+    ]
     facts = repr((llvmlite.__version__, host_description())).encode()
     digest = hashlib.sha256(b"".join([facts, *map(Path.read_bytes, sources)]))
     return cache_folder("kernels", digest.hexdigest()[:16])

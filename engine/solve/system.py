@@ -75,7 +75,7 @@ def system_of(scenario: Scenario) -> System:
     return _compile(scenario.equations, vanished)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=24)
 def _compile(equations: Equations, vanished: frozenset[Expr]) -> System:
     return System(equations.model, coordinates(equations.model), lower(equations, vanished))
 

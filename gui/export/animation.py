@@ -48,7 +48,7 @@ async def save_sweep(
             if not (go_on(k / len(shares)) and document.sweeping):
                 return
             if document.edit(partial(swept_to, name=name, reach=reach, share=share)):
-                await feeds.settle()
+                await feeds.settle(panel)
                 panel.refresh()  # at once, where a drag would let it wait
                 frames += [_frame(feeds, surface, name, scale)] if k >= len(rehearsal) else []
     finally:

@@ -97,7 +97,7 @@ async def export_panel(window: MainWindow) -> None:
     name = f"{window.document.scenario.model.id} {panel.name}"
     if not (path := await dialogs.file_to_write(window, "Export", name, kind)):
         return
-    with _progress(window) as go_on:
+    with _progress(window) as go_on, panel.standing_alone(kind != ".gif"):
         surface = await _ready(window, panel, go_on)
         if not go_on(0):
             return
@@ -111,8 +111,9 @@ async def export_panel(window: MainWindow) -> None:
 
 async def copy_panel(window: MainWindow, panel: Panel | None = None, dpi: int = _SHARP) -> None:
     window.player.stop()
-    with _progress(window) as go_on:
-        surface = await _ready(window, panel or _likeliest(window), go_on)
+    panel = panel or _likeliest(window)
+    with _progress(window) as go_on, panel.standing_alone():
+        surface = await _ready(window, panel, go_on)
         if go_on(0):
             QApplication.clipboard().setImage(image_of(surface, dpi))
 
@@ -138,7 +139,7 @@ def _progress(window: MainWindow) -> Iterator[Callable[[float], bool]]:
 async def _ready(window: MainWindow, panel: Panel, go_on: Callable[[float], bool]) -> Surface:
     window.docks.bring_forward(panel.name)
     await asyncio.sleep(0.02)  # for the docks to take their sizes
-    while go_on(0) and not (window.feeds.can_analyse and window.feeds.settled):
+    while go_on(0) and not (window.feeds.can_analyse and window.feeds.settled(panel)):
         await asyncio.sleep(0.01)
     assert isinstance(panel.surface, Surface)
     return panel.surface

@@ -16,14 +16,14 @@ class InkedLabel(QLabel):
 
     def __init__(self, text: str, ink: str, bold: bool = False) -> None:
         super().__init__(text)
-        self._ink, self._bold = ink, bold
+        self._ink = ink
         self.setTextFormat(Qt.TextFormat.PlainText)
-        self._restyle()
-        look.changed.connect(self._restyle)
+        self.setFont(look.font(bold=bold))
+        self._recolour()
+        look.recoloured.connect(self._recolour)
 
-    def _restyle(self) -> None:
+    def _recolour(self) -> None:
         tint(self, self._ink, QPalette.ColorRole.WindowText)
-        self.setFont(look.font(bold=self._bold))
 
 
 class Caption(QWidget):
@@ -32,7 +32,7 @@ class Caption(QWidget):
     def __init__(self, text: str) -> None:
         super().__init__()
         self._text = text
-        look.changed.connect(self.updateGeometry)
+        self._font = look.font(_SMALL)
 
     def say(self, text: str) -> None:
         self._text = text
@@ -40,11 +40,11 @@ class Caption(QWidget):
         self.update()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(0, QFontMetrics(look.font(_SMALL)).height() if self._text else 4)
+        return QSize(0, QFontMetrics(self._font).height() if self._text else 4)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.setFont(look.font(_SMALL))
+            painter.setFont(self._font)
             painter.setPen(look.colour("faint"))
             metrics = painter.fontMetrics()
             text = metrics.elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
@@ -54,8 +54,8 @@ class Caption(QWidget):
 class Complaint(InkedLabel):
     """Why a value was refused; it takes no room while there is nothing to say."""
 
-    def __init__(self) -> None:
-        super().__init__("", "bad")
+    def __init__(self, ink: str = "bad") -> None:
+        super().__init__("", ink)
         self.message = ""
         self.setWordWrap(True)
         self.hide()

@@ -1,16 +1,19 @@
 """The form that is generated from a model."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from engine.model.definition import Choice, Quantity
+from engine.model.definition import Choice, Model, Quantity
 from engine.pictures.marks import state_ink
 from gui.document import Document
 from gui.forms.choice_field import ChoiceField
 from gui.forms.fields import Field, FieldPage
 from gui.forms.labels import InkedLabel
+from gui.forms.number_field import NumberField
+from gui.theme import look
 
 
 class ModelForm(QScrollArea):
@@ -25,14 +28,31 @@ class ModelForm(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._build()
         document.opened.connect(self._build)
+        look.changed.connect(self._catch_up)
 
     @property
     def fields(self) -> dict[str, Field]:
         return self._page.fields
 
+    def focus_first_slider(self) -> None:
+        field = next(
+            f for f in self.fields.values() if isinstance(f, NumberField) and not f.isHidden()
+        )
+        self.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)  # marks the knob
+        field.slider.setFocus(Qt.FocusReason.TabFocusReason)
+        self.ensureWidgetVisible(field)
+
+    def _catch_up(self) -> None:
+        if not self.widget():
+            self._build()
+
     def _build(self) -> None:
+        if isinstance(page := self.widget(), _Page) and page.suits(self._document.scenario.model):
+            return
         if isinstance(old := self.takeWidget(), FieldPage):
             old.retire()
+        if look.presenting:  # nobody sees it, and it would take the stage's sizes
+            return
         self._page = _Page(self._document)
         self._page.sweep_wanted.connect(self.sweep_wanted)
         self.setWidget(self._page)
@@ -58,6 +78,10 @@ class _Page(FieldPage):
         self._add_group("Start and time span", "text", [*starts, model.span])
         self._column.addStretch()
         self.follow()
+
+    def suits(self, model: Model) -> bool:
+        parts = attrgetter("states", "parameters", "choices", "span")
+        return bool(parts(model) == parts(self.model))
 
     def follow(self) -> None:
         super().follow()

@@ -33,9 +33,7 @@ class NumberField(QWidget):
         self.slider = Slider(reach_of(document.scenario, quantity), quantity.whole)
         self.box = QLineEdit()
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self._original = original = value_of(document.original, quantity)
-        hint = f"Back to {show_number(original, 7)}"
-        self.reset = flat_button("↺", hint, lambda: self._set(original))
+        self.reset = flat_button("↺", "", lambda: self._set(value_of(document.original, quantity)))
         self.more = flat_button(
             "…", "Pin it for presenting, sweep it, or set its range", self.open_menu
         )
@@ -43,15 +41,16 @@ class NumberField(QWidget):
             Caption(quantity.meaning * (quantity.meaning != quantity.name)),
             Complaint(),
         )
-        self._shown: tuple[float, Reach, bool] | None = None
+        self._shown: tuple[float, Reach, bool, float] | None = None
         self._lay_out()
         self._describe()
-        self._restyle()
+        self._set_sizes()
+        self._recolour()
         self.slider.moved.connect(self._set)
         self.slider.sliderPressed.connect(document.begin_drag)
         self.slider.sliderReleased.connect(self._release)
         self.box.editingFinished.connect(self._read_box)
-        look.changed.connect(self._restyle)
+        look.recoloured.connect(self._recolour)
 
     def follow(self, scenario: Scenario) -> None:
         if (
@@ -66,12 +65,14 @@ class NumberField(QWidget):
         )
         held = self.slider.isSliderDown() or self._document.sweeping
         reach = self.slider.reach if held else reach_of(scenario, self.quantity)
-        if (value, reach, pinned) != self._shown:
-            self._shown = value, reach, pinned
+        original = value_of(self._document.original, self.quantity)
+        if (value, reach, pinned, original) != self._shown:
+            self._shown = value, reach, pinned, original
             self.slider.show_value(value, reach)
             self.box.setText(show_number(value, 7))
             self.box.setCursorPosition(0)
-            self.reset.setEnabled(value != self._original)
+            self.reset.setEnabled(value != original)
+            self.reset.setToolTip(f"Back to {show_number(original, 7)}")
             self.more.setText("★" if pinned else "…")
 
     def forgive(self) -> None:
@@ -146,10 +147,12 @@ class NumberField(QWidget):
         ):
             part.setAccessibleName(f"{quantity.name}, {quantity.meaning}: {role}")
 
-    def _restyle(self) -> None:
+    def _set_sizes(self) -> None:
         metrics = QFontMetrics(look.font())
         self._symbol.setFont(look.font(1.15))
         self._symbol.setMinimumWidth(metrics.horizontalAdvance("MM(0)"))
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + 12)
         self.more.setFixedWidth(metrics.height() + 10)
+
+    def _recolour(self) -> None:
         tint(self.slider, self._ink, QPalette.ColorRole.Highlight, QPalette.ColorRole.Accent)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QTextEdit
 
 from engine.built_ins import is_built_in
-from engine.editing import typed_period, with_equations
+from engine.editing import run_together, typed_period, with_equations
 from engine.errors import EquationError, InputError
 from engine.scenario import Scenario
 from gui.forms.labels import Complaint, tooltip
@@ -31,8 +31,10 @@ class EditorPanel(Panel):
         self.period.setToolTip(tooltip("The length of the seasons' cycle, such as 2 pi/w"))
         self.add_control(self.period, "Period", stretch=True)
         self.complaint = Complaint()
-        self.complaint.setMargin(6)
-        self.column.addWidget(self.complaint)
+        self.hint = Complaint("faint")
+        for label in (self.complaint, self.hint):
+            label.setMargin(6)
+            self.column.addWidget(label)
         self._highlighter = Highlighter(self.text.document(), self.document)
         self._earlier = self.document.scenario  # whose names may come back
         self._shown: object = None
@@ -42,8 +44,10 @@ class EditorPanel(Panel):
         self.period.textEdited.connect(lambda _: self._pause.start())
         self.document.leaving.connect(self._finish_typing)
         self.document.changed.connect(self.refresh)
-        look.changed.connect(self._restyle)
-        self._restyle()
+        look.recoloured.connect(self._recolour)
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(look.font(1.08).pointSizeF())
+        self.text.setFont(font)
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -97,6 +101,7 @@ class EditorPanel(Panel):
         self.text.setExtraSelections(
             [self._underline(result)] if isinstance(result, EquationError) else []
         )
+        self.hint.say("" if message else run_together(self.document.scenario.model))
         found = self.document.scenario.model.entries.get("period")
         self.period.setPlaceholderText(f"{found}, from the equations" if found else "none")
         self._recolour()
@@ -119,12 +124,6 @@ class EditorPanel(Panel):
         self.text.blockSignals(True)  # new colours count as a change of the text
         self._highlighter.rehighlight()
         self.text.blockSignals(False)
-
-    def _restyle(self) -> None:
-        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(look.font(1.08).pointSizeF())
-        self.text.setFont(font)
-        self._recolour()
 
 
 PANEL = EditorPanel

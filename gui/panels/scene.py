@@ -29,6 +29,7 @@ class ScenePanel(Panel):
         self._remove = self.add_button("Remove", "Take this scene out", document.remove_scene)
         self._add = self.add_button("Add", "Add a copy of this scene after it", document.add_scene)
         self.heading = QLineEdit(placeholderText="Title", frame=False)
+        self.heading.setFont(look.font(bold=True))
         self.heading.setAccessibleName("The scene's title")
         self.note = QPlainTextEdit(placeholderText="Notes on this scene", tabChangesFocus=True)
         self.note.setFrameShape(QFrame.Shape.NoFrame)
@@ -43,7 +44,6 @@ class ScenePanel(Panel):
         self.heading.textEdited.connect(lambda text: self._write(title=text))
         self.note.textChanged.connect(lambda: self._write(note=self.note.toPlainText()))
         document.changed.connect(self.refresh)
-        look.changed.connect(self.refresh)
 
     @staticmethod
     def leads(scenario: Scenario) -> bool:
@@ -57,7 +57,6 @@ class ScenePanel(Panel):
         offer(self.scenes, scenes, str(document.place))
         self._remove.setEnabled(len(scenes) > 1)
         self._add.setEnabled(len(scenes) < MOST_SCENES)
-        self.heading.setFont(look.font(bold=True))
         if self.heading.text() != scenario.title:
             self.heading.setText(scenario.title)
             self.heading.setCursorPosition(0)

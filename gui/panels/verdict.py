@@ -40,12 +40,11 @@ class VerdictPanel(Panel):
             self._sheet.show_blocks([Paragraph(html.escape(feed.problem) or "Computing…", "faint")])
             return
         verdict = feed.latest.verdict
-        # In the window the banner says this; a figure of the panel alone must say it itself.
         lead = [
             Paragraph(html.escape(sentence(verdict)), heading=True),
             Paragraph(html.escape(basis(verdict))),
         ]
-        self._sheet.show_blocks([*(lead if self.isWindow() else []), *explanation(verdict)])
+        self._sheet.show_blocks([*(lead if self.stands_alone else []), *explanation(verdict)])
 
 
 PANEL = VerdictPanel

@@ -38,8 +38,8 @@ class Axis(pg.AxisItem):
     def resizeEvent(self, event: Any = None) -> None:
         if getattr(self, "_title", None):
             room = self.height() if self.orientation == "left" else self.width()
-            fits = Text(self._title or "").width < room + 20
-            text = self._title if fits else self._short or self._title
+            fitting = (t for t in (self._title, self._short) if t and Text(t).width < room + 6)
+            text = next(fitting, " ")  # the legend names the curves too
             if text != self.labelText:
                 self.setLabel(text, color=look.palette.text)
         super().resizeEvent(event)
@@ -62,7 +62,7 @@ class Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         room = look.line_height() * (1.7 if self.orientation == "left" else 4.6)
-        count = max(size / room, 1.6)
+        count = max(size / room, 2.5)
         if not 1e-300 < high - low < 1e305:
             return []
         if not self.decades or high - low > count / 3:

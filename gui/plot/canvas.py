@@ -27,7 +27,7 @@ class Canvas(pg.GraphicsView):
         self._document = document
         super().__init__()  # it calls resizeEvent, which needs the above
         self._spare_plots: list[Plot] = []
-        self._message = ""
+        self._message, self._was_held = "", False
         self._progress: float | None = None
         self.addItem(self._legend)
         self.setMinimumSize(220, 150)
@@ -54,8 +54,9 @@ class Canvas(pg.GraphicsView):
     def finish(self, message: str = "") -> None:
         """Call once the plots have their marks. A message, in rich text, is laid over them."""
         marks = [mark for plot in self.plots for mark in (*plot.view.backdrop, *plot.view.marks)]
-        if self._legend.describe(marks):
+        if self._legend.describe(marks) or self._was_held > self._document.dragging:
             self._lay_out()
+        self._was_held = self._document.dragging
         if message != self._message:
             self._message = message
             self.scene().update()
@@ -119,7 +120,7 @@ class Canvas(pg.GraphicsView):
 
     def _lay_out(self) -> None:
         width, gap = self.viewport().width(), 6 * look.scale
-        top = self._legend.fit_into(width, may_shrink=not self._document.dragging) + gap
+        top = self._legend.fit_into(width, held=self._document.dragging) + gap
         if self._side_by_side:
             each, height = (width - 2) / max(len(self.plots), 1), self.viewport().height() - top
             for k, plot in enumerate(self.plots):

@@ -35,15 +35,17 @@ class Legend(pg.GraphicsWidget):
         self.update()
         return True
 
-    def fit_into(self, width: float, may_shrink: bool) -> float:
-        """Wrap at this width, and return the height taken."""
+    def fit_into(self, width: float, held: bool) -> float:
+        """Wrap at this width, and return the height taken. While `held`, that stays."""
         self.resize(width, self.height())
         height = max((box.bottom() for *_, box in self._entries()), default=0.0)
-        self.resize(width, height if may_shrink else max(height, self.height()))
+        self.resize(width, self.height() if held else height)
         return float(self.height())
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         for sample, text, box in self._entries():
+            if box.bottom() > self.height() + 1:
+                break
             swatch = QRectF(
                 box.left(), box.center().y() - 6 * look.scale, _SAMPLE * look.scale, 12 * look.scale
             )

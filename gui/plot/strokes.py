@@ -45,17 +45,16 @@ def visible_segments(points: Floats, frame: QRectF) -> Floats:
 def _thinned(points: Floats) -> Floats:
     """A chord across an arc of length s that turns by θ sags by s θ/8, so count √(s θ)."""
     z = np.ascontiguousarray(points).view(complex)[:, 0]
+    cells = np.rint(2 * z)
+    z = z[np.concatenate([[True], cells[1:-1] != cells[:-2], [True]])]  # a corner becomes one point
     runs = z[1:] - z[:-1]
     lengths = np.abs(runs)
     turns = np.abs(np.angle(runs[1:] * runs[:-1].conj()))
-    # The last term keeps a turn at a point that is given twice. Beside a NaN, fmin keeps both.
-    bends = np.sqrt(turns * (lengths[1:] + lengths[:-1]) / (16 * _SAG)) + (lengths[1:] == 0) * (
-        lengths[:-1] > 0
-    )
-    counts = np.fmin(bends, 1.0).cumsum().astype(np.int64)
-    keep = np.ones(len(points), dtype=bool)
-    keep[2:-1] = counts[1:] > counts[:-1]
-    return points[keep]
+    bends = np.sqrt(turns * (lengths[1:] + lengths[:-1]) / (16 * _SAG))
+    counts = np.fmin(bends + 3 * turns + lengths[1:] / 40, 1.0).cumsum()  # fmin keeps a NaN's sides
+    keep = np.ones(len(z), dtype=bool)
+    keep[2:-1] = np.floor(counts[1:]) > np.floor(counts[:-1])
+    return np.asarray(z[keep].view(float).reshape(-1, 2))
 
 
 def draw_segments(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from engine.analysis.outcome import UNDECIDED
 from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
-from engine.editing import blank, editable_copy, with_equations
+from engine.editing import blank, editable_copy, run_together, with_equations
 from engine.errors import EquationError, InputError
 from engine.model.functions import COMPARISONS
 from engine.model.parser import parse_expression
@@ -189,3 +189,12 @@ def test_any_text_gives_a_model_or_a_place(text):
         assert 1 <= error.at[0] <= text.count("\n") + 2
     except InputError as error:
         assert "delay" in str(error) or "period" in str(error)
+
+
+def test_a_product_without_its_space_gets_a_hint():
+    assert "write r N" in run_together(edited("dN/dt = rN(1-N/K)").model)
+    assert run_together(edited("dN/dt = r N (1-N/KN)").model) == ""
+
+
+def test_a_blow_up_is_not_called_neutral():
+    assert "blows up" in sentence(verdict_of(edited("x' = x^2")))

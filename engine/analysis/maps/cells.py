@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from engine.analysis.dynamics import Dynamics
-from engine.analysis.maps.lattice import BY_RATES, Probed, level_nodes
+from engine.analysis.maps.lattice import BY_RATES, Probed
 from engine.analysis.maps.sharing import on_all_cores
 from engine.analysis.maps.survey import codes_from_rates, survey
 from engine.analysis.numerical import has_states, investigate
@@ -41,7 +41,7 @@ class Cells:
         self._axes, self._x, self._y = axes, x, y
         self._dynamics = Dynamics(scenario, stop)
         self._species = len(scenario.model.species)
-        self._quick = self._species <= 2 and has_states(self._dynamics)
+        self.surveys = self._species <= 2 and has_states(self._dynamics)
         # The latest states found in each part of the map, from which Newton's method starts.
         self._hints = np.full(
             (_PARTS + 1, _PARTS + 1, 1 + self._species, len(scenario.start)), np.nan
@@ -73,7 +73,7 @@ class Cells:
         valid = ~self._invalid[rows, columns]
         labels = np.where(valid, UNDECIDED.code, INVALID.code)
         rates, turn = np.full((2 * self._species, len(rows)), np.nan), np.full(len(rows), np.inf)
-        if self._quick and valid.any():
+        if self.surveys and valid.any():
             parameters = np.tile(self._scenario.parameters, (valid.sum(), 1))
             names = [parameter.name for parameter in self._scenario.model.parameters]
             for axis, values in zip(self._axes, (self._x[columns], self._y[rows]), strict=True):
@@ -97,15 +97,15 @@ class Cells:
 
         If a sample of cells shows that, it is no longer used.
         """
-        if not self._quick:
+        if not self.surveys:
             return
-        nodes = level_nodes(len(self._x), 2)
+        nodes = np.unique(np.round(np.array([0.1, 0.5, 0.9]) * (len(self._x) - 1)).astype(np.int64))
         rows, columns = (index.ravel() for index in np.meshgrid(nodes, nodes))
         valid = ~self._invalid[rows, columns]
         rows, columns = rows[valid], columns[valid]
         found = self.probe(rows, columns, np.ones(len(rows), dtype=bool))
         codes = decoded(found.labels, found.rates)
-        self._quick = all(
+        self.surveys = all(
             code == self._whole_analysis(*cell)[0]
             for code, *cell in zip(codes, rows, columns, strict=True)
         )

@@ -51,13 +51,18 @@ class Level:
 
 
 def refine(
-    size: int, probe: Probe, wanted: Flags, sure_nodes: int = 17, precision: float = np.inf
+    size: int,
+    probe: Probe,
+    wanted: Flags,
+    sure_nodes: int = 17,
+    precision: float = np.inf,
+    first_power: int = 2,
 ) -> Iterator[Level]:
     """Yield each level. Up to `sure_nodes` a side, every node is computed.
 
     Only `wanted` cells need be right. Rates are held to `precision` of their size, too.
     """
-    nodes = level_nodes(size, 2)
+    nodes = level_nodes(size, first_power)
     everywhere = np.nonzero(np.ones((len(nodes),) * 2))
     first = probe(
         nodes[everywhere[0]], nodes[everywhere[1]], np.full(len(nodes) ** 2, len(nodes) == size)
@@ -72,7 +77,7 @@ def refine(
         first.turn.reshape(square).astype(np.float32),
     )
     yield level
-    for power in range(3, 64):
+    for power in range(first_power + 1, 64):
         if len(level.nodes) == size:
             return
         with np.errstate(all="ignore"):

@@ -78,19 +78,25 @@ def outcome_map(
         return
 
     def levels() -> Iterator[Level]:
-        return refine(size, cells.probe, wanted, precision=0.12 if with_rates else np.inf)
+        return refine(
+            size,
+            cells.probe,
+            wanted,
+            precision=0.12 if with_rates else np.inf,
+            first_power=2 - is_typed,
+        )
 
     def preview(level: Level) -> OutcomeMap:
         progress = float(np.log(len(level.nodes) / 3) / np.log(max(size, 6) / 3))
         return result(level.resampled(level_nodes(size, _PREVIEW_POWER)), min(progress, 0.99))
 
     if is_typed:  # the check takes a while, so show something first
-        yield preview(list(islice(levels(), 2))[-1])
+        yield from map(preview, islice(levels(), 3 if cells.surveys else 0))
         cells.confirm_survey()
     for level in levels():
         if len(level.nodes) == size:
             yield result(level, 1.0)
-        elif 9 * is_typed < len(level.nodes) <= 2**_PREVIEW_POWER + 1:
+        elif 9 * (is_typed and cells.surveys) < len(level.nodes) <= 2**_PREVIEW_POWER + 1:
             yield preview(level)
 
 

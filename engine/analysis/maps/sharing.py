@@ -9,7 +9,7 @@ import numpy as np
 from engine.analysis.maps.lattice import Probed
 from engine.arrays import Integers
 
-_CHUNK = (12, 1500)
+_CHUNK = (4, 1500)
 
 
 def on_all_cores(count: int, rate_count: int, compute: Callable[[Integers], Probed]) -> Probed:

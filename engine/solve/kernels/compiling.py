@@ -1,6 +1,7 @@
 """How kernels are compiled."""
 
 import importlib
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -22,8 +23,10 @@ def spliced(function: F) -> F:
     return cast(F, numba.njit(inline="always")(function))
 
 
-def compile_entry(module: str, name: str, signature: str) -> tuple[str, str]:
-    """A kernel as a C function: its LLVM assembly, with all that it calls, and its symbol."""
+def compile_entry(module: str, name: str, signature: str) -> str:
+    """The LLVM assembly of a kernel as the C function `name`, with all that it calls."""
     function = getattr(importlib.import_module(f"{__package__}.{module}"), name)
     compiled = numba.cfunc(signature, **_OPTIONS)(function)
-    return compiled.inspect_llvm(), compiled.native_name
+    return re.sub(
+        rf'@"?{re.escape(compiled.native_name)}"?\(', f"@{name}(", compiled.inspect_llvm()
+    )

@@ -128,3 +128,9 @@ def test_the_stable_manifold_divides_the_basins(model_id, changes):
         for factor, winner in ((1.02, 0), (0.98, 1)):
             start = dict(zip(scenario.model.state_names, point * [factor, 1], strict=True))
             assert states_at(scenario.changed(start), [300], 1e-8)[0].argmax() == winner
+
+
+def test_a_steep_model_has_all_its_equilibria():
+    scenario = typed("x' = 0.2 x/(1 + x^10) - 0.1 x", roles={"x": "other"}, x=0.5)
+    found = sorted(rest.values[0] for rest in verdict_of(scenario).findings.rests)
+    assert found == pytest.approx([-1, 0, 1])

@@ -1,0 +1,1 @@
+"""The frozen app and its installers. See docs/installers.md."""

@@ -1,0 +1,21 @@
+"""A per-user NSIS installer."""
+
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from engine import __version__
+from tools.packaging.extras import save_icon
+
+
+def wrap(app: Path, dist: Path) -> list[Path]:
+    installer = dist / f"gause-{__version__}-setup.exe"
+    makensis = shutil.which("makensis") or r"C:\Program Files (x86)\NSIS\makensis.exe"
+    with tempfile.TemporaryDirectory() as folder:
+        save_icon(icon := Path(folder, "gause.ico"), 256)
+        defined = {"VERSION": __version__, "APP": app, "ICON": icon, "OUT": installer}
+        options = [f"-D{name}={value}" for name, value in defined.items()]
+        script = Path(__file__).with_name("gause.nsi")
+        subprocess.run([makensis, "-V2", "-WX", *options, script], check=True)
+    return [installer]
