@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return serve()
         arguments = parse_arguments(words)
         if arguments.command == "window":
-            gc.disable()  # until all is loaded: that makes many objects and little garbage
+            gc.disable()  # imports make many objects and no garbage; the window collects later
             from gui.application import open_window
 
             return open_window(arguments)

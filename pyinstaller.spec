@@ -32,7 +32,7 @@ analysis = Analysis(
         "engine.solve.kernels",  # they come as LLVM assembly
         "numba",
         *("tkinter", "pytest", "hypothesis", "mypy", "setuptools", "sympy", "psutil", "matplotlib"),
-        *("yaml", "cffi", "jinja2", "pygments", "rich", "readline", "sqlite3"),
+        *("yaml", "cffi", "jinja2", "pygments", "rich", "readline", "sqlite3", "_ssl", "_hashlib"),
         *(f"scipy.{name}" for name in ("stats", "signal", "io", "cluster", "datasets", "odr")),
         *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Test", "UiTools")),
         *(f"PIL.{name}" for name in ("ImageTk", "ImageQt", "ImageCms", "_avif", "_webp", "_imagingft")),

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu
 
@@ -200,10 +201,11 @@ MENUS: dict[str, list[Action | None]] = {
 }
 
 
-class Commands:
+class Commands(QObject):
     """The actions of one window, by id."""
 
     def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
         self._window = window
         self.records = [record for records in MENUS.values() for record in records if record]
         self.of = {record.id: self._action(record) for record in self.records}
@@ -240,7 +242,7 @@ class Commands:
 
     def _action(self, record: Action) -> QAction:
         action = QAction(record.title, self._window, checkable=record.checked is not None)
-        keys = QKeySequence.listFromString(record.shortcuts)
+        keys = [QKeySequence(key) for key in record.shortcuts.split("; ") if key]
         action.setShortcuts(keys)
         action.setIconText(record.button)
         action.setToolTip(f"{record.title.replace('&', '')} ({keys[0].toString()})" if keys else "")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import qasync
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
@@ -49,7 +50,14 @@ def application() -> QApplication:
 def run(main: Coroutine[Any, Any, T]) -> T:
     with qasync.QEventLoop(application()) as loop:
         asyncio.set_event_loop(loop)
-        return loop.run_until_complete(main)  # type: ignore[no-any-return]
+        # Python collects on whichever thread is running, and Qt's objects must die on their own.
+        collector = GarbageCollector(interval=1)
+        try:
+            return loop.run_until_complete(main)  # type: ignore[no-any-return]
+        finally:
+            collector.timer.stop()
+            gc.collect()
+            gc.enable()
 
 
 def open_window(arguments: Namespace) -> int:
@@ -89,11 +97,8 @@ async def _live(arguments: Namespace) -> int:
 
 
 async def loaded(window: MainWindow) -> None:
-    try:
-        await window.start()
-    finally:
-        gc.freeze()  # or each full collection would walk all the libraries, and drop frames
-        gc.enable()
+    await window.start()
+    gc.freeze()  # or each full collection would walk all the libraries, and drop frames
 
 
 class _FileOpener(QObject):

@@ -17,9 +17,9 @@ class Failures(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self._box = QMessageBox(QMessageBox.Icon.Critical, "Gause", "")
-        self._box.setTextFormat(Qt.TextFormat.PlainText)
-        self._box.setModal(False)
+        self.box = QMessageBox(QMessageBox.Icon.Critical, "Gause", "")
+        self.box.setTextFormat(Qt.TextFormat.PlainText)
+        self.box.setModal(False)
         self._happened.connect(self._show, Qt.ConnectionType.QueuedConnection)
         sys.excepthook = self._hook
         threading.excepthook = lambda args: self._hook(args.exc_type, args.exc_value, None)
@@ -36,6 +36,6 @@ class Failures(QObject):
         )
 
     def _show(self, description: str) -> None:
-        if not self._box.isVisible():  # a fault in painting would come again with every frame
-            self._box.setText(f"{description}\n\nYour work is still open; it is wise to save it.")
-            self._box.show()
+        if not self.box.isVisible():  # a fault in painting would come again with every frame
+            self.box.setText(f"{description}\n\nYour work is still open; it is wise to save it.")
+            self.box.show()

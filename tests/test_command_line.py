@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+import signal
 import subprocess
 import sys
 
@@ -7,6 +9,8 @@ import pytest
 from PySide6.QtGui import QImage
 
 from engine.built_ins import model_ids
+from engine.commands.printing import COMMANDS
+from engine.folders import settings_folder
 from main import main
 
 from helpers import ROOT, gause
@@ -105,3 +109,48 @@ def test_map_has_a_row_a_cell_and_both_ends(capsys):
     assert rows[1] == ["0.0", "0.001", "coexistence", "N1 N2"]
     assert rows[3] == ["0.03", "0.001", "exclusion", "N2"]
     assert rows[9] == ["0.03", "0.1", "bistable", ""]
+
+
+def start(*words):
+    command = [sys.executable, str(ROOT / "main.py"), *words]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals and pipes differ")
+@pytest.mark.parametrize(
+    ("end", "code", "said"), [("pipe", 141, ""), ("key", 130, "gause: interrupted.\n")]
+)
+def test_a_closed_pipe_and_ctrl_c(end, code, said):
+    with start("run", "chemostat", "--every", "1e-5") as process:
+        process.stdout.readline()
+        if end == "pipe":
+            process.stdout.close()
+        else:
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        assert (process.wait(), process.stderr.read()) == (code, said)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("map hsu-1 --x b --y w --size 1e6", "2048"),
+        ("run hsu-1 --until 1e12 --every 1e11", "500,000"),
+        ("figure hsu-1 --size 99999x5 --out a.png", "8000"),
+        ("figure hsu-1 --size 8000x8000 --dpi 2400 --out a.png", "100,000,000"),
+        ("analyze hsu-1 --out no/such/folder/a.txt", "cannot be written"),
+        ("analyze hsu-zao-1", "Did you mean 'hsu-zhao-1'"),
+        ("analyze hsu-1 --scene 2", "from 1 to 1"),
+    ],
+)
+def test_absurd_requests_are_refused(capsys, words, cause):
+    assert main(words.split()) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_fault_of_ours_is_one_line_and_a_log(capsys, monkeypatch):
+    monkeypatch.setitem(COMMANDS, "list", lambda _: 1 / 0)
+    assert main(["list"]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "ZeroDivisionError" in line
+    assert "Traceback" in (settings_folder() / "gause.log").read_text("utf-8")

@@ -1,8 +1,10 @@
 """Mouse and key events for a widget. QTest's would run the event loop inside the calling task."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QWidget
 
 _LEFT, _NONE, _PLAIN = (
     Qt.MouseButton.LeftButton,
@@ -33,3 +35,9 @@ def enter(box: QLineEdit, text: str) -> None:
     box.selectAll()
     box.insert(text)
     press(box, Qt.Key.Key_Return)
+
+
+def name_file(dialog: QFileDialog, path: Path) -> None:
+    """`selectFile` does nothing once the name's box has the focus."""
+    dialog.findChildren(QLineEdit, "fileNameEdit")[0].setText(str(path))
+    dialog.accept()

@@ -39,7 +39,7 @@ from gui.gallery import Gallery
 from gui.panels.editor import EditorPanel
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
-from tools.events import enter, mouse, press
+from tools.events import enter, mouse, name_file, press
 from tools.screen import virtual_screen
 
 W = TypeVar("W", bound=QWidget)
@@ -92,14 +92,12 @@ class User:
             saved = sorted(path for path in self._folder.iterdir() if not path.name.startswith("."))
             opening = dialog.acceptMode() == QFileDialog.AcceptMode.AcceptOpen
             dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-            dialog.selectFile(
-                str(
-                    chance.choice(saved)
-                    if opening and saved
-                    else self._folder / chance.choice("abc")
+            if opening and not saved:
+                dialog.reject()
+            else:
+                name_file(
+                    dialog, chance.choice(saved) if opening else self._folder / chance.choice("abc")
                 )
-            )
-            QDialog.done(dialog, int(bool(saved) or not opening))
         elif isinstance(dialog, Gallery):
             dialog.list.setCurrentRow(chance.randrange(dialog.list.count()))
             chance.choice([b for b in dialog.findChildren(QAbstractButton) if b.text()]).click()

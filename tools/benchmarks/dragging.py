@@ -20,6 +20,7 @@ from engine.helper import Helper
 from engine.scenario import Scenario
 from gui.application import loaded, run
 from gui.forms.number_field import NumberField
+from gui.panels.editor import EditorPanel
 from gui.player import sweepable
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
@@ -114,6 +115,21 @@ async def drag(window: TimedWindow, source: str, name: str = "") -> tuple[Any, A
     return delays(window.moves, window.frames), delays(window.moves, window.verdicts)
 
 
+async def edit(window: TimedWindow, source: str) -> float:
+    """Seconds from a key in the editor to the new model's curves."""
+    window.files.adopt(Opened((open_source(source),)))
+    window.edit_model()
+    await asyncio.sleep(0.1)
+    await window.feeds.settle()
+    editor = window.panels["editor"]
+    assert isinstance(editor, EditorPanel)
+    begin, window.frames = time.monotonic(), []
+    editor.text.setPlainText(editor.text.toPlainText().replace("\n", " - k/100\n", 1))
+    while not (shown := [at for at, scenario in window.frames if "k" in scenario.values]):
+        await asyncio.sleep(0.01)
+    return shown[0] - begin
+
+
 async def _drag_all(sources: Sequence[str]) -> None:
     window = TimedWindow(open_source(model_ids()[0]))
     window.show_as_left()
@@ -122,6 +138,8 @@ async def _drag_all(sources: Sequence[str]) -> None:
     for source in sources:
         painted, judged = await drag(window, *source.split(":"))
         print(f"  {source:26}", *(f"{ms:6.1f}" for ms in (*painted, *judged)), flush=True)
+    waits = [await edit(window, source) for source in ("lotka-volterra", "two-resource")]
+    print("From an edit to its first curve: {:.2f} s and {:.2f} s".format(*waits))
     await window.finish()
 
 

@@ -16,6 +16,8 @@ arguments = parser.parse_args()
 
 freeze = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN"]
 subprocess.run([*freeze, "pyinstaller.spec"], cwd=ROOT, check=True)
+if sys.platform == "linux":
+    linux.strip(ROOT / "dist" / "gause")
 smoke_test(ROOT / "dist")
 if not arguments.no_installer:
     wrap = {"win32": windows.wrap, "darwin": macos.wrap}.get(sys.platform, linux.wrap)

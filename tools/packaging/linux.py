@@ -30,9 +30,26 @@ Description: see who wins when species compete
 _READ_AT_RUN_TIME = ("fontconfig-config", "fonts-dejavu-core", "xkb-data", "libx11-data")
 
 
+def strip(app: Path) -> None:
+    """Only Python and LLVM: stripping the libraries that wheels have patched can break them."""
+    patterns = ("libpython*", "python3*/lib-dynload/*.so", "llvmlite/binding/*.so")
+    files = [path for pattern in patterns for path in (app / "_internal").glob(pattern)]
+    subprocess.run(["strip", "--strip-unneeded", *files], check=True)
+
+
 def wrap(app: Path, dist: Path) -> list[Path]:
     archive = dist / f"gause-{__version__}-linux-{platform.machine()}.tar.xz"
-    tar = ["tar", "--create", "--xz", "--owner=0", "--group=0", "-f", archive, "-C", app.parent]
+    tar: list[str | Path] = [
+        "tar",
+        "--create",
+        "--xz",
+        "--owner=0",
+        "--group=0",
+        "-f",
+        archive,
+        "-C",
+        app.parent,
+    ]
     subprocess.run([*tar, app.name], check=True, env={**os.environ, "XZ_OPT": "-T0"})
     return [archive, _deb(app, dist)] if shutil.which("dpkg-deb") else [archive]
 

@@ -1,0 +1,177 @@
+"""Dragging, the form and the panels."""
+
+import sys
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QAbstractSlider, QComboBox, QLineEdit, QPlainTextEdit, QScrollBar
+
+from engine.built_ins import model_ids
+from engine.catalogue import example, example_ids
+from engine.folders import settings_folder
+from engine.pictures.marks import Curve
+from gui.failures import Failures
+from gui.plot_panel import PlotPanel
+from gui.sweep_panel import SweepPanel
+from tools.events import enter, mouse, press
+
+from driving import along, command, drag, in_window, pixel, settled, until
+
+
+def curves(panel):
+    return [m for m in panel.canvas.plots[0].view.marks if isinstance(m, Curve) and len(m.x)]
+
+
+@in_window(helper=True)
+async def test_a_drag_redraws_on_still_axes_and_is_one_undo_step(window):
+    slider, panel = window.form.fields["a12"].slider, window.panels["trajectory"]
+    axes, first = panel.canvas.plots[0].view.ranges, window.document.scenario
+    await drag(slider, *along(slider, 0.2, 0.4, 0.6, 0.9), release=False)
+    await settled(window)
+    assert window.banner.sentence == "Species 2 wins."
+    assert curves(panel)[0].y[-1] < 1
+    assert panel.canvas.plots[0].view.ranges == axes
+    mouse(slider, "release", along(slider, 0.9)[0])
+    await command(window, "undo")
+    assert window.document.scenario == first and not window.document.modified
+    await command(window, "redo")
+    assert window.document.scenario.values["a12"] > 0.0125 and window.isWindowModified()
+
+
+@in_window()
+async def test_a_bad_value_is_explained_and_the_picture_stays(window):
+    field, shown = window.form.fields["a1"], window.feeds.simulation.latest
+    enter(field.box, "-3")
+    await settled(window)
+    assert "a1 must be" in field.complaint.text() and field.complaint.isVisible()
+    assert window.feeds.simulation.latest is shown
+    enter(field.box, "10/8")
+    assert window.document.scenario.values["a1"] == 1.25 and not field.complaint.isVisible()
+
+
+@in_window("chemostat")
+async def test_fields_that_do_not_apply_are_hidden(window):
+    assert not window.form.fields["r1"].isVisible()
+    window.document.set_values({"kernel": "gamma"})
+    assert window.form.fields["r1"].isVisible()
+
+
+@in_window(helper=True)
+async def test_every_panel_draws_every_model(window):
+    for index, model in enumerate(model_ids()):
+        window.picker.activated.emit(index)
+        for panel in window.panels.values():
+            if isinstance(panel, PlotPanel) and panel.applies(window.document.scenario):
+                window.docks.focus(panel.name)
+                await until(lambda panel=panel: panel.in_view)
+                if isinstance(panel, SweepPanel):  # its first picture will do
+                    await until(lambda feed=panel.feed: feed.latest or feed.problem)
+                else:
+                    await window.feeds.settle(panel)
+                view = panel.canvas.plots[0].view
+                assert len(view.marks) + len(view.backdrop) > 1, (model, panel.name)
+                assert [feed.problem for feed in window.feeds.all if feed.problem] == [], model
+    assert not window.document.modified
+
+
+@in_window()
+async def test_every_example_opens_its_panels(window):
+    for name in example_ids():
+        window.document.load([example(name)])
+        wanted = [*example(name).views["window"]["open"], "scene"]
+        await until(lambda wanted=wanted: all(window.panels[panel].in_view for panel in wanted))
+        assert window.panels["scene"].note.toPlainText() == example(name).note
+
+
+@in_window()
+async def test_the_phase_plane_takes_drags_and_clicks(window):
+    panel = window.panels["phase"]
+    port = panel.canvas.viewport()
+    await drag(port, pixel(panel, 10, 5), pixel(panel, 30, 60), pixel(panel, 50, 100))
+    assert window.document.scenario.start == pytest.approx([50, 100], abs=2)
+    await settled(window)
+    await drag(port, pixel(panel, 100, 0), pixel(panel, 120, 0), pixel(panel, 150, 0))
+    values = window.document.scenario.values
+    assert values["a1"] / values["a11"] == pytest.approx(150, abs=2)
+    await settled(window)
+    await drag(port, pixel(panel, 150, 150))
+    await settled(window)
+    assert len(window.feeds.simulation.latest.orbits) == 2
+
+
+@in_window("hsu-zhao-2")
+async def test_the_marker_moves_without_a_new_map_and_a_zoom_makes_one(window):
+    panel = window.panels["outcome-map"]
+    picture = panel.feed.latest
+    await drag(panel.canvas.viewport(), *(pixel(panel, x, 0.3) for x in (2, 3, 4)))
+    await settled(window)
+    assert window.banner.sentence.startswith("Species 2 wins") and panel.feed.latest is picture
+    panel.describe_point(panel.plot, 0.5, 1.5)
+    await settled(window)
+    assert "Species 1 wins</b> (proved)" in panel.describe_point(panel.plot, 0.5, 1.5)
+    press(panel.canvas, Qt.Key.Key_Plus)
+    await until(lambda: panel.feed.latest is not picture)
+    assert panel.feed.latest.source.x.span == pytest.approx((0.5, 4.5))
+
+
+@in_window("huisman-weissing", helper=True)
+async def test_the_analysis_comes_back_after_its_process_dies(window):
+    window.feeds.helper.process.kill()
+    await until(lambda: window.feeds.helper.process.returncode is not None)
+    await settled(window)
+    window.document.set_values({"D": 0.99})
+    await settled(window)
+    assert window.banner.sentence == "All 3 species die out."
+    assert window.feeds.portrait.latest.verdict.scenario.model is window.document.scenario.model
+
+
+@in_window()
+async def test_the_editor_keeps_the_last_good_model_and_the_draft(window):
+    await command(window, "edit-model")
+    editor = window.panels["editor"]
+    await until(lambda: editor.in_view)
+    editor.text.setPlainText("N1' = -k N1")
+    await until(lambda: "k" in window.form.fields)
+    await settled(window)
+    assert curves(window.panels["trajectory"])[0].y[-1] == pytest.approx(10 * np.exp(-20), rel=1e-4)
+    assert not window.feeds.portrait.latest.verdict.theory
+    editor.text.setPlainText("N1' = -k N1 +* 2")
+    await until(editor.complaint.isVisible)
+    assert editor.complaint.text().startswith("Line 1, column 14")
+    assert window.document.scenario.views["editor"]["draft"].endswith("+* 2")
+    await command(window, "undo")
+    assert editor.text.toPlainText() == "N1' = -k N1" and not editor.complaint.isVisible()
+
+
+@in_window("two-resource")
+async def test_every_control_has_a_name_and_every_shortcut_one_action(window):
+    kinds = (QAbstractSlider, QComboBox, QLineEdit, QPlainTextEdit)
+    controls = [
+        w for kind in kinds for w in window.findChildren(kind) if not isinstance(w, QScrollBar)
+    ]
+    assert len(controls) > 50 and all(control.accessibleName() for control in controls)
+    keys = [key.toString() for action in window.findChildren(QAction) for key in action.shortcuts()]
+    assert len(keys) == len(set(keys)) > 30
+
+
+@in_window()
+async def test_help_is_there_offline(window):
+    await command(window, "manual")
+    for row in range(window.manual.pages.count()):
+        window.manual.pages.setCurrentRow(row)
+        assert window.manual.text.toPlainText().startswith(window.manual.pages.item(row).text())
+
+
+@in_window()
+async def test_an_unexpected_error_gives_a_dialog_and_a_log(window, monkeypatch):
+    for module in (sys, threading):
+        monkeypatch.setattr(module, "excepthook", module.excepthook)  # to have them back after
+    failures = Failures()
+    QTimer.singleShot(0, lambda: 1 / 0)
+    await until(failures.box.isVisible)
+    assert "ZeroDivisionError" in failures.box.text() and window.isVisible()
+    assert "1 / 0" in (settings_folder() / "gause.log").read_text("utf-8")
+    failures.box.close()

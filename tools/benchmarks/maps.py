@@ -1,0 +1,87 @@
+"""Maps, how the work scales, and how soon a kernel stops."""
+
+import subprocess
+import sys
+import threading
+import time
+import tracemalloc
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from engine.analysis.maps.outcome_map import outcome_map
+from engine.catalogue import open_source
+from engine.editing import blank, with_equations
+from engine.jobs import Job, Stop, Stopped, finish
+from engine.solve.simulate import simulate
+from engine.sweep import Sweep
+from tools.benchmarks.timing import best_time
+
+_PEAK = """
+import resource, sys, main
+main.main("map seasonal-chemostat --x b=0:99 --y w=0.01:10:log --size 2048 --out /dev/null".split())
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)
+"""
+
+
+def map_job(source: str, size: int) -> Job[object]:
+    scenario = open_source(source)
+    x, y = (Sweep.read(scenario.views["outcome-map"][axis], scenario) for axis in "xy")
+    return partial(outcome_map, scenario, (x, y), size)
+
+
+def maps() -> None:
+    print("Maps, on all cores")
+    hsu = map_job("seasonal-chemostat", 256)
+    first, whole = best_time(lambda: next(hsu(Stop()))), best_time(partial(finish, hsu))
+    print(f"  Hsu's, 256²: first picture {1e3 * first:.0f} ms, complete {whole:.2f} s")
+    for source in ("lotka-volterra", "seasonal-succession", "two-resource"):
+        print(f"  {source}, 512²: {1e3 * best_time(partial(finish, map_job(source, 512))):.0f} ms")
+    begin = time.perf_counter()
+    peak = int(subprocess.check_output([sys.executable, "-c", _PEAK]))
+    print(f"  gause map of Hsu's at 2048²: {time.perf_counter() - begin:.0f} s, at most {peak} MB")
+
+
+def scaling() -> None:
+    def community(count: int) -> Job[object]:
+        total = " + ".join(f"x{k}" for k in range(count))
+        rates = "".join(f"x{k}' = x{k} (2 + sin(t + {k}) - x{k} - crowd)\n" for k in range(count))
+        scenario = with_equations(blank(), f"{rates}crowd = ({total})/{count}", "", blank())
+        return partial(simulate, scenario.lasting(1000))
+
+    def span(factor: int) -> Job[object]:
+        return partial(simulate, open_source("seasonal-chemostat").lasting(5000 * factor))
+
+    print("Ten times the work")
+    for name, small, large in (
+        ("span", span(1), span(10)),
+        ("cells", map_job("seasonal-chemostat", 128), map_job("seasonal-chemostat", 405)),
+        ("species", community(10), community(100)),
+    ):
+        runs = [partial(finish, job) for job in (small, large)]
+        times, peaks = [best_time(run, fewest=2) for run in runs], list(map(_peak_bytes, runs))
+        print(
+            f"  {name}: {times[1] / times[0]:.1f}× the time, {peaks[1] / peaks[0]:.1f}× the memory"
+        )
+
+
+def stopping() -> None:
+    waits = []
+    long_orbit = partial(simulate, open_source("seasonal-chemostat").lasting(4e5))
+    for job in (long_orbit, map_job("seasonal-chemostat", 256)):
+        for after in (0.05, 0.1, 0.2, 0.3, 0.4):
+            stop = Stop()
+            threading.Timer(after, stop.request).start()
+            begin = time.perf_counter()
+            with suppress(Stopped):
+                list(job(stop))
+            waits.append(time.perf_counter() - begin - after)
+    print(f"A long orbit or a map stops within {1e3 * max(waits):.0f} ms")
+
+
+def _peak_bytes(run: Callable[[], object]) -> int:
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
