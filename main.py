@@ -1,6 +1,7 @@
 """Gause's entry point: open the window, or run one command."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -9,6 +10,9 @@ from engine.commands.arguments import parse_arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Our matrices are tiny. A pool of BLAS threads would only spin, and slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
     def run() -> int:
         words = list(sys.argv[1:] if argv is None else argv)
         if words == [runner.HELPER_FLAG]:

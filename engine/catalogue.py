@@ -12,7 +12,6 @@ from engine.errors import InputError, suggestion
 from engine.lecture_file import Scenes, parse_lecture
 from engine.model.reader import model_from, parse_model
 from engine.model.text_files import read_text
-from engine.model.xpp.importing import import_ode
 from engine.scenario import Scenario
 
 
@@ -60,6 +59,8 @@ def open_file(path: Path) -> Opened:
                 return Opened(parse_lecture(text), path.absolute())
             case ".toml":
                 return Opened((Scenario.of(parse_model(text, path.stem)),))
+        from engine.model.xpp.importing import import_ode  # not on the way to the first window
+
         entries, warnings = import_ode(text, path.stem)
         scenario = Scenario.of(model_from(entries, path.stem))
         return Opened((replace(scenario, note="\n\n".join(warnings)),), None, warnings)

@@ -1,7 +1,6 @@
 """The libraries that Gause ships with, and their licences."""
 
 import re
-from importlib import metadata
 from pathlib import Path
 
 import resources
@@ -28,6 +27,8 @@ _LICENCE_FILE = re.compile(r"(?i)\.dist-info/(licenses/.*|licen[cs]e.*|copying.*
 
 def bundled_libraries() -> dict[str, str]:
     """For each name, with its version, the text of its licence."""
+    from importlib import metadata  # slow, and seldom needed
+
     found = {}
     for library in map(metadata.distribution, LIBRARIES):
         about = library.metadata.json

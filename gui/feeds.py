@@ -117,11 +117,11 @@ class Feeds(QObject):
     async def start(self) -> None:
         """Load the kernels off the window's thread, and before any job can race for them."""
         loop = asyncio.get_running_loop()
-        helper_ready = loop.run_in_executor(None, self._prepare_helper)
         await loop.run_in_executor(None, tasks.load_solver)
         self.ready = not self._closed
         self.started.emit()
-        await self.settle()
+        await self.settle()  # the first curve comes before anything else is loaded
+        helper_ready = loop.run_in_executor(None, self._prepare_helper)
         await loop.run_in_executor(None, tasks.import_analysis)
         await helper_ready
         self.can_analyse = not self._closed

@@ -25,16 +25,23 @@ class Solution(NamedTuple):
 
 
 def newton(
-    dynamics: Dynamics, start: Points, most_steps: int = 20, mix: Mix | None = None
+    dynamics: Dynamics,
+    start: Points,
+    most_steps: int = 20,
+    mix: Mix | None = None,
+    close: float = 1e-7,
 ) -> Solution:
-    """Newton's method among the states that are present; it keeps positive ones positive."""
+    """Newton's method among the states that are present; it keeps positive ones positive.
+
+    It ends with a step shorter than `close`, which leaves an error of about the square of that.
+    """
     count, n = start.y.shape
     y, drift = np.full((2, count, n), np.nan)
     jacobian = np.full((count, n, n), np.nan)
     active = np.flatnonzero(start.found)
     points, noise = start[active], 1e-14 * np.abs(start.y[active])
     before, damping, strikes = np.zeros((count, n)), np.ones(count), np.zeros(count)
-    close = max(1e-7, 100 * dynamics.tolerance * dynamics.periodic)
+    close = max(close, 100 * dynamics.tolerance * dynamics.periodic)
     with np.errstate(all="ignore"):
         for _ in range(most_steps):
             if not len(active):

@@ -47,7 +47,12 @@ class ShareLine:
             slope[:, j, i], slope[:, j, j] = 1.0, -1.0
             return r, slope
 
-        points, r, slope = newton(self.dynamics.rough, guess, mix=hold_share)
+        points, r, slope = newton(
+            self.dynamics.rough,
+            guess,
+            mix=hold_share,
+            close=3e-3 if self.dynamics.periodic else 1e-7,
+        )
         with np.errstate(all="ignore"):
             gain, push = r[:, i] - r[:, j], np.zeros_like(r)
             push[:, i], push[:, j] = -share * rest * gain, 1.0

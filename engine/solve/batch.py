@@ -31,7 +31,9 @@ def flow(
     A row with a positive entry in `sizes` may err by `tolerance` of that, however small it is.
     """
     count, rows = y.shape
-    lanes = VECTOR_WIDTH * (1 if count < 24 else 2 if count < 128 else 4)
+    lanes = VECTOR_WIDTH * (
+        1 if count < 24 else 2 if count < 128 or rows > 6 else 4
+    )  # within the cache
     relative, absolute = error_weights(system.logarithmic, y, tolerance)
     if sizes is not None:
         absolute = np.maximum(absolute, tolerance * sizes)

@@ -32,9 +32,8 @@ PARTS = {
 if unknown := set(sys.argv[1:]) - PARTS.keys():
     sys.exit(f"{min(unknown)} is not one of {', '.join(PARTS)}.")
 yardstick = best_time(lambda: sum(i * i for i in range(10**6)))
-print(
-    f"{os.cpu_count()} cores, Python {platform.python_version()}: a million squares in {1e3 * yardstick:.0f} ms"
-)
+print(f"{os.cpu_count()} cores, Python {platform.python_version()}")
+print(f"Python sums a million squares in {1e3 * yardstick:.0f} ms")
 with virtual_screen():
     for name in sys.argv[1:] or PARTS:
         PARTS[name]()

@@ -1,5 +1,6 @@
 """Maps, how the work scales, and how soon a kernel stops."""
 
+import statistics
 import subprocess
 import sys
 import threading
@@ -66,17 +67,18 @@ def scaling() -> None:
 
 
 def stopping() -> None:
-    waits = []
-    long_orbit = partial(simulate, open_source("seasonal-chemostat").lasting(4e5))
-    for job in (long_orbit, map_job("seasonal-chemostat", 256)):
-        for after in (0.05, 0.1, 0.2, 0.3, 0.4):
-            stop = Stop()
-            threading.Timer(after, stop.request).start()
-            begin = time.perf_counter()
-            with suppress(Stopped):
-                list(job(stop))
-            waits.append(time.perf_counter() - begin - after)
-    print(f"A long orbit or a map stops within {1e3 * max(waits):.0f} ms")
+    def wait(job: Job[object], after: float) -> float:
+        stop = Stop()
+        threading.Timer(after, stop.request).start()
+        begin = time.perf_counter()
+        with suppress(Stopped):
+            list(job(stop))
+        return time.perf_counter() - begin - after
+
+    orbit = partial(simulate, open_source("seasonal-chemostat").lasting(4e5))
+    for name, job in (("A long orbit", orbit), ("A map", map_job("seasonal-chemostat", 256))):
+        waits = [1e3 * wait(job, k / 25) for k in range(1, 12)]
+        print(f"{name} stops in {statistics.median(waits):.1f} ms, at worst {max(waits):.0f} ms")
 
 
 def _peak_bytes(run: Callable[[], object]) -> int:
