@@ -25,7 +25,7 @@ Scenes = tuple[Scenario, ...]
 
 
 def parse_lecture(text: str) -> Scenes:
-    if _FIRST_LINE in text.split("\n", 2)[:2] and _LAST_LINE not in text:
+    if _FIRST_LINE in text.split("\n", 2)[:2] and _LAST_LINE not in text.replace("\xa0", " "):
         raise InputError(
             f"it is cut off: it should end with the line '{_LAST_LINE}' "
             "Add that line to open what is left."

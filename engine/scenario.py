@@ -119,6 +119,10 @@ class Scenario:
     def parameters(self) -> Floats:
         return np.array([self.values[parameter.name] for parameter in self.model.parameters])
 
+    @property
+    def parameter_values(self) -> dict[str, float]:
+        return {parameter.name: self.values[parameter.name] for parameter in self.model.parameters}
+
     @cached_property
     def period(self) -> float | None:
         period = self.equations.period

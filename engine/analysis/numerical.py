@@ -57,11 +57,10 @@ def survivors(model: Model, present: Flags) -> Outcome:
 
 def investigate(dynamics: Dynamics) -> Findings:
     scenario = dynamics.scenario
-    if (period := scenario.period) and not is_built_in(scenario.model):
-        parameters = {p.name: scenario.values[p.name] for p in scenario.model.parameters}
-        if not repeats(scenario.equations.rates, period, parameters):
-            reason = f"the equations do not repeat with the period {show_number(period)}."
-            return Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))
+    period = None if is_built_in(scenario.model) else scenario.period
+    if period and not repeats(scenario.equations.rates, period, scenario.parameter_values):
+        reason = f"the equations do not repeat with the period {show_number(period)}."
+        return Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))
     findings, complete = Findings(limits=_limits(dynamics)), False
     if has_states(dynamics):
         solution, complete = find_states(dynamics)

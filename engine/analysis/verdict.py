@@ -13,6 +13,7 @@ from engine.analysis.numerical import Findings, investigate, survivors
 from engine.analysis.outcome import BISTABLE, UNDECIDED, Outcome
 from engine.errors import ComputationError
 from engine.jobs import Stop
+from engine.model.seasons import varies
 from engine.scenario import Scenario
 from engine.theory.base import Theory
 from engine.theory.lookup import theory_of
@@ -32,6 +33,8 @@ class Verdict:
     figures: Sequence[Figure] = ()
     remarks: Sequence[str] = ()
     baseline: tuple[str, Outcome] = ("", UNDECIDED)
+
+    seasonal: bool = False
 
     @property
     def proved(self) -> bool:
@@ -53,8 +56,12 @@ def analyse(scenario: Scenario, stop: Stop, use_theory: bool = True) -> Verdict:
         theorem = next((theorem for theorem in theorems if theorem.holds), None)
         outcome = (theorem.outcome if theorem and theorem.proved else None) or findings.outcome
         destination = _destination(dynamics, findings) if outcome == BISTABLE else None
+        period = scenario.period
+        seasonal = bool(
+            period and varies(scenario.equations.rates, period, scenario.parameter_values)
+        )
         if not theory:
-            return Verdict(scenario, outcome, findings, destination)
+            return Verdict(scenario, outcome, findings, destination, seasonal=seasonal)
         return Verdict(
             scenario,
             outcome,
@@ -67,6 +74,7 @@ def analyse(scenario: Scenario, stop: Stop, use_theory: bool = True) -> Verdict:
             figures=theory.figures(),
             remarks=theory.remarks(),
             baseline=theory.baseline(),
+            seasonal=seasonal,
         )
 
 

@@ -96,7 +96,7 @@ def _clause(model: Model, outcome: Outcome) -> str:
 
 def _manner(verdict: Verdict, attractor: Rest | Motion) -> str:
     if isinstance(attractor, Rest):
-        return " in a seasonal cycle" if verdict.scenario.period else " at a steady state"
+        return " in a seasonal cycle" if verdict.seasonal else " at a steady state"
     if attractor.period:
         return f" in a cycle of period {show_number(attractor.period)}"
     return " at a steady state" if attractor.kind == "steady" else " and stay irregular"

@@ -64,6 +64,11 @@ def repeats(rates: Sequence[Expr], period: float, values: Mapping[str, float]) -
     return True
 
 
+def varies(rates: Sequence[Expr], period: float, values: Mapping[str, float]) -> bool:
+    """Whether there are seasons at these values, which may have set every amplitude to 0."""
+    return not repeats(rates, period * (5**0.5 - 1) / 2, values)
+
+
 def _is_step(node: Expr) -> bool:
     return isinstance(node, Call) and node.op in {*COMPARISONS, *LOGIC, "floor", "mod"}
 

@@ -21,6 +21,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if "\xa0" in text:  # mail and web pages turn spaces into these
+            return parse_toml(text.replace("\xa0", " "))
         raise InputError(f"this is not valid TOML: {error}.") from None
 
 

@@ -39,7 +39,7 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
                         weight=1.2 if stable else 0.65,
                     )
                 )
-                if stable and (branch.highs[part, i] > branch.lows[part, i]).any():
+                if stable and not np.allclose(branch.highs[part, i], branch.lows[part, i], 1e-4, 0):
                     around = np.concatenate([branch.lows[part, i], branch.highs[part, i][::-1]])
                     bands.append(
                         Area(

@@ -115,3 +115,9 @@ def test_hsus_theorems_are_claimed_for_monod_only():
     changes = {"b": 99.95, "w": 0.02}
     assert verdict_of(built("seasonal-chemostat", **changes)).proved
     assert not verdict_of(built("seasonal-chemostat", response="sigmoid", **changes)).proved
+
+
+def test_without_amplitudes_there_is_no_seasonal_cycle():
+    assert "seasonal cycle" in sentence(verdict_of(built("periodic-lotka-volterra")))
+    constant = built("periodic-lotka-volterra", b1_amp=0, b2_amp=0)
+    assert sentence(verdict_of(constant)) == "Both species coexist at a steady state."
