@@ -41,8 +41,8 @@ class Docks(QObject):
         for panel in self._panels:
             corners.setdefault(panel.place[0], []).append(self.of[panel.name])
         for dock in (self.form, *self.of.values()):
+            window.removeDockWidget(dock)  # first, so that docking it again lays nothing out
             dock.setFloating(False)
-            window.removeDockWidget(dock)
         first = {corner: docks[0] for corner, docks in corners.items()}
         window.addDockWidget(area, self.form)
         window.splitDockWidget(self.form, first["top left"], _ACROSS)

@@ -13,7 +13,7 @@ from gui.highlighter import Highlighter, utf16_length
 from gui.panel import Panel, Services
 from gui.theme import look
 
-_PAUSE = 120
+_PAUSE = 80
 """Milliseconds without a key after which the text is read."""
 
 
