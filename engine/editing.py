@@ -30,7 +30,7 @@ def editable_copy(scenario: Scenario) -> Scenario:
         "summary": _COPIED,
     }
     copy = model_from(entries, f"{model.id}-edited")
-    return replace(scenario, model=copy, ghosts=(), title="", note="")
+    return replace(scenario, model=copy, ghosts=())
 
 
 def with_equations(scenario: Scenario, equations: str, period: str, earlier: Scenario) -> Scenario:

@@ -26,9 +26,8 @@ class Docks(QObject):
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for panel in panels:
             self.of[panel.name].visibilityChanged.connect(panel.set_in_view)
-        self.current: Panel = next(
-            p for p in panels if isinstance(p, PlotPanel)
-        )  # the one that had the focus last
+        # The one that had the focus last.
+        self.current: Panel = next(p for p in panels if isinstance(p, PlotPanel))
         document.changed.connect(self.offer_what_applies)
         document.arrived.connect(self.follow_scene)
         document.leaving.connect(self._note_open_plots)
@@ -41,8 +40,8 @@ class Docks(QObject):
         for panel in self._panels:
             corners.setdefault(panel.place[0], []).append(self.of[panel.name])
         for dock in (self.form, *self.of.values()):
-            window.removeDockWidget(dock)  # first, so that docking it again lays nothing out
             dock.setFloating(False)
+            window.removeDockWidget(dock)
         first = {corner: docks[0] for corner, docks in corners.items()}
         window.addDockWidget(area, self.form)
         window.splitDockWidget(self.form, first["top left"], _ACROSS)

@@ -6,6 +6,7 @@ its own, so here those modules forward each name instead, and there is nothing t
 
 import importlib
 import sys
+from contextlib import ExitStack
 from functools import partial
 from types import ModuleType
 
@@ -15,13 +16,12 @@ from PySide6 import QtCore, QtGui, QtWidgets
 def import_pyqtgraph() -> None:
     if "pyqtgraph" in sys.modules:
         return
-    modules = (QtCore, QtGui, QtWidgets)
-    for module in modules:
-        mirror = ModuleType(module.__name__.replace("PySide6", "pyqtgraph.Qt"))
-        vars(mirror)["__getattr__"], vars(module)["__dir__"] = partial(getattr, module), list
-        sys.modules[mirror.__name__] = mirror
-    try:
+    with ExitStack() as afterwards:
+        for module in (QtCore, QtGui, QtWidgets):
+            mirror = ModuleType(module.__name__.replace("PySide6", "pyqtgraph.Qt"))
+            vars(mirror)["__getattr__"] = partial(getattr, module)
+            sys.modules[mirror.__name__] = mirror
+            if own := vars(module).get("__dir__"):
+                afterwards.callback(setattr, module, "__dir__", own)
+                vars(module)["__dir__"] = list
         importlib.import_module("pyqtgraph")
-    finally:
-        for module in modules:
-            del vars(module)["__dir__"]

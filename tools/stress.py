@@ -291,6 +291,7 @@ async def stress(actions: int, seed: int) -> Findings:
                 await _session(
                     min(actions - done, _ACTIONS_A_WINDOW), chance, Path(folder), findings
                 )
+                print(".", end="", file=sys.stderr, flush=True)
                 gc.unfreeze()
                 gc.collect()
     finally:
