@@ -20,7 +20,7 @@ def in_window(source="lotka-volterra", helper=False):
     """The test's first argument is the window; pytest supplies the others."""
 
     def decorate(test):
-        async def session(**fixtures):
+        async def drive(**fixtures):
             faults = []
             asyncio.get_running_loop().set_exception_handler(lambda _, about: faults.append(about))
             window = MainWindow(open_source(source), Helper() if helper else None)
@@ -39,7 +39,7 @@ def in_window(source="lotka-volterra", helper=False):
 
         @functools.wraps(test)
         def wrapper(**fixtures):
-            run(session(**fixtures))
+            run(drive(**fixtures))
 
         others = list(inspect.signature(test).parameters.values())[1:]
         wrapper.__signature__ = inspect.Signature(others)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from PySide6.QtGui import QImage
@@ -112,8 +113,11 @@ def test_map_has_a_row_a_cell_and_both_ends(capsys):
 
 
 def start(*words):
+    """A background job's children would ignore Ctrl-C, so it is switched on again."""
     command = [sys.executable, str(ROOT / "main.py"), *words]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, preexec_fn=heed)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="signals and pipes differ")

@@ -234,7 +234,9 @@ def stale_results(window: MainWindow) -> list[str]:
     return found + [feed.problem for feed in feeds.all if "fault in Gause" in feed.problem]
 
 
-async def _session(actions: int, chance: random.Random, folder: Path, findings: Findings) -> None:
+async def _use_a_window(
+    actions: int, chance: random.Random, folder: Path, findings: Findings
+) -> None:
     window = MainWindow(example(chance.choice(example_ids())), Helper())
     window.show_as_left()
     await loaded(window)
@@ -288,7 +290,7 @@ async def stress(actions: int, seed: int) -> Findings:
     try:
         with tempfile.TemporaryDirectory() as folder:
             for done in range(0, actions, _ACTIONS_A_WINDOW):
-                await _session(
+                await _use_a_window(
                     min(actions - done, _ACTIONS_A_WINDOW), chance, Path(folder), findings
                 )
                 print(".", end="", file=sys.stderr, flush=True)
