@@ -151,7 +151,7 @@ class User:
 
     def move_dock(self) -> None:
         dock = self._chance.choice(list(self.window.docks.of.values()))
-        if dock.isVisible():
+        if dock.isVisible() and _is_in_reach(dock):
             dock.close() if self._chance.random() < 0.4 else dock.setFloating(not dock.isFloating())
 
     async def use_plot(self) -> None:
