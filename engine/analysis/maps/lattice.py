@@ -68,14 +68,10 @@ def refine(
         nodes[everywhere[0]], nodes[everywhere[1]], np.full(len(nodes) ** 2, len(nodes) == size)
     )
     square = (len(nodes),) * 2
-    rates: Any = first.rates.reshape(-1, *square).astype(np.float32)  # halves a large map's memory
-    level = Level(
-        nodes,
-        first.labels.reshape(square),
-        rates,
-        np.zeros_like(rates),
-        first.turn.reshape(square).astype(np.float32),
-    )
+    with np.errstate(over="ignore"):  # single precision halves a large map's memory
+        rates: Any = first.rates.reshape(-1, *square).astype(np.float32)
+        turn: Any = first.turn.reshape(square).astype(np.float32)
+    level = Level(nodes, first.labels.reshape(square), rates, np.zeros_like(rates), turn)
     yield level
     for power in range(first_power + 1, 64):
         if len(level.nodes) == size:
@@ -146,6 +142,7 @@ def _near_wanted(wanted: Flags, nodes: Integers) -> Flags:
     return np.asarray(maximum_filter(blocks, 5))
 
 
+@np.errstate(invalid="ignore")
 def _bilinear(array: Floats, position: Floats) -> Floats:
     """Along the last two axes. A node that is met exactly keeps its value beside a NaN."""
     below, above = np.floor(position).astype(int), np.ceil(position).astype(int)
