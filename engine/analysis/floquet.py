@@ -22,6 +22,8 @@ def floquet_exponents(
     period, among = float(dynamics.periods(state)[0]), state.present[0]
     sizes = dynamics.sizes(state.y)[0]
     matrix = (monodromy * sizes / sizes[:, None])[np.ix_(among, among)]
+    if not np.isfinite(matrix).all():
+        return np.full(len(matrix), np.nan, dtype=complex)
     multipliers = np.linalg.eigvals(matrix).astype(complex)
     multipliers = multipliers[np.argsort(-np.abs(multipliers))]
     resolved = np.abs(multipliers) > _RESOLVED * max(1.0, np.abs(matrix).max(initial=0))

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
+from engine.analysis.dynamics import Dynamics, Points
+from engine.analysis.floquet import floquet_exponents
 from engine.analysis.manifolds import portray
 from engine.analysis.outcome import BISTABLE, BOTH, NEUTRAL, PERSISTS, UNDECIDED, WINS, Kind
 from engine.analysis.wording import sentence
-from engine.jobs import finish
+from engine.jobs import Stop, finish
 
 from helpers import built, states_at, typed, verdict_of
 
@@ -134,3 +136,9 @@ def test_a_steep_model_has_all_its_equilibria():
     scenario = typed("x' = 0.2 x/(1 + x^10) - 0.1 x", roles={"x": "other"}, x=0.5)
     found = sorted(rest.values[0] for rest in verdict_of(scenario).findings.rests)
     assert found == pytest.approx([-1, 0, 1])
+
+
+def test_a_period_that_could_not_be_followed_has_unknown_exponents():
+    dynamics = Dynamics(built("seasonal-logistic"), Stop())
+    state = Points.at(dynamics.scenario, np.ones((1, 1)))
+    assert np.isnan(floquet_exponents(dynamics, state, np.full((1, 1), np.nan), np.nan)).all()
