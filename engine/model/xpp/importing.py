@@ -11,6 +11,7 @@ from engine.model.completing import Entries, completed
 from engine.model.expand import Expander
 from engine.model.functions import ARGUMENT_COUNTS, CONSTANTS, evaluate
 from engine.model.parser import Statement, parse_expression
+from engine.model.reader import MOST_STATES
 from engine.model.tokens import KEYWORDS
 from engine.model.tree import TIME, Call, Expr, Name, Number, substitute, walk
 from engine.model.writing import expression_text, number_text, statement_text
@@ -38,6 +39,8 @@ class _Importer:
     def __init__(self, text: str) -> None:
         self.warnings: dict[str, set[int]] = {}
         self._declared = list(declarations(text, self._warn))
+        if len(self._of("rate")) > MOST_STATES:  # before the work of translating them
+            raise InputError(f"it has more than the limit of {MOST_STATES} differential equations.")
         self._options = {d.name.lower(): d for d in self._of("option")}
         self._refuse_options()
         self._names = self._spellings()
