@@ -18,6 +18,7 @@ from engine.model.expand import Expander
 from engine.model.functions import evaluate
 from engine.model.numbers import read_number, show_number
 from engine.model.tree import Expr
+from engine.model.views import WINDOW
 
 HIGHEST_ORDER = 200
 """Of a gamma kernel; each order adds one equation."""
@@ -92,6 +93,15 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.title or self.model.title
+
+    @property
+    def pinned(self) -> list[str]:
+        """The sliders that are shown when presenting."""
+        return list(self.views.get(WINDOW, {}).get("pinned", []))
+
+    @property
+    def open_panels(self) -> list[str]:
+        return list(self.views.get(WINDOW, {}).get("open", []))
 
     def quantity(self, name: str) -> Quantity:
         quantities = self.model.quantities

@@ -99,7 +99,7 @@ class Docks(QObject):
 
     def follow_scene(self) -> None:
         scenario = self._document.scenario
-        named = scenario.views.get(WINDOW, {}).get("open", [])
+        named = scenario.open_panels
         for panel in self._panels if not look.presenting else ():
             leads = panel.leads(scenario) and (not self.of[panel.name].isHidden() or scenario.note)
             if (leads or panel.name in named) and panel.applies(scenario):

@@ -5,7 +5,6 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from engine.errors import InputError
-from engine.model.views import WINDOW
 from engine.scenario import Scenario
 from gui.document import Document
 from gui.forms.slider import Reach, reach_of
@@ -88,7 +87,7 @@ class Player(QObject):
 def sweepable(scenario: Scenario, favourite: str = "") -> list[str]:
     """The sliders that have an effect, the likeliest first."""
     usable = (scenario.applicable() | {*scenario.model.state_names}) & scenario.values.keys()
-    pinned = scenario.views.get(WINDOW, {}).get("pinned", [])
+    pinned = scenario.pinned
     return [
         name for name in dict.fromkeys([favourite, *pinned, *scenario.values]) if name in usable
     ]

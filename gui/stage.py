@@ -12,13 +12,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.model.views import WINDOW
 from gui.banner import Banner
 from gui.document import Document
 from gui.feeds import Feeds
 from gui.forms.fields import FieldPage
 from gui.forms.labels import Caption
-from gui.forms.number_field import pinned_names
 from gui.plot_panel import PlotPanel
 from gui.theme import look
 
@@ -62,7 +60,7 @@ class Stage(QWidget):
             return
         self._give_back()
         document, scenario = self._document, self._document.scenario
-        named = scenario.views.get(WINDOW, {}).get("open", [])
+        named = scenario.open_panels
         usable = [(panel, dock) for panel, dock in self._plots if panel.applies(scenario)]
         self._borrowed = [pair for pair in usable if pair[0].name in named] or usable[:2]
         count = len(self._borrowed)
@@ -96,7 +94,7 @@ class _PinnedSliders(FieldPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         quantities = {**self.model.quantities, self.model.span.name: self.model.span}
-        names = [name for name in pinned_names(document.scenario) if name in quantities]
+        names = [name for name in document.scenario.pinned if name in quantities]
         grid, columns = QGridLayout(self), 2 if len(names) == 4 else 3
         grid.setContentsMargins(16, 0, 16, 0)
         grid.setHorizontalSpacing(30)

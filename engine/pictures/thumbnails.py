@@ -4,7 +4,6 @@ from engine.analysis.bifurcation import bifurcation_diagram
 from engine.analysis.maps.basins import basin_map
 from engine.analysis.maps.outcome_map import outcome_map
 from engine.jobs import Stop
-from engine.model.views import WINDOW
 from engine.pictures.branches import diagram_marks
 from engine.pictures.maps import basin_picture, outcome_picture
 from engine.pictures.markers import marker
@@ -19,7 +18,7 @@ _MAP_SIZE = 49
 
 
 def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
-    panel = scenario.views.get(WINDOW, {}).get("open", [""])[-1]
+    panel = ["", *scenario.open_panels][-1]
     settings = scenario.views.get(panel, {})
     if panel in ("outcome-map", "basins"):
         x, y = (Sweep.read(settings[axis], scenario) for axis in "xy")

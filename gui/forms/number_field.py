@@ -17,10 +17,6 @@ from gui.theme import look
 from gui.widgets import flat_button
 
 
-def pinned_names(scenario: Scenario) -> list[str]:
-    return list(scenario.views.get(WINDOW, {}).get("pinned", []))
-
-
 class NumberField(QWidget):
     sweep_wanted = Signal(str)
 
@@ -61,7 +57,7 @@ class NumberField(QWidget):
             return
         value, pinned = (
             value_of(scenario, self.quantity),
-            self.quantity.name in pinned_names(scenario),
+            self.quantity.name in scenario.pinned,
         )
         held = self.slider.isSliderDown() or self._document.sweeping
         reach = self.slider.reach if held else reach_of(scenario, self.quantity)
@@ -89,7 +85,7 @@ class NumberField(QWidget):
         return editor
 
     def toggle_pin(self) -> None:
-        pinned, name = pinned_names(self._document.scenario), self.quantity.name
+        pinned, name = self._document.scenario.pinned, self.quantity.name
         names = [n for n in pinned if n != name] if name in pinned else [*pinned, name]
         self._document.edit(lambda scenario: scenario.viewed(WINDOW, pinned=names))
 
@@ -98,7 +94,7 @@ class NumberField(QWidget):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         pin = menu.addAction("&Pin for Presenting", self.toggle_pin)
         pin.setCheckable(True)
-        pin.setChecked(self.quantity.name in pinned_names(self._document.scenario))
+        pin.setChecked(self.quantity.name in self._document.scenario.pinned)
         if self.quantity.name in self._document.scenario.values:
             menu.addAction("&Sweep", lambda: self.sweep_wanted.emit(self.quantity.name))
         menu.addAction("Set the Slider's &Range…", self.edit_reach)
