@@ -9,206 +9,57 @@ import threading
 import time
 import traceback
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import psutil
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
-from PySide6.QtGui import QTextCursor
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QApplication,
-    QComboBox,
-    QDialog,
-    QFileDialog,
-    QMessageBox,
-    QWidget,
 )
-from shiboken6 import isValid
 
-from engine.catalogue import example, example_ids
+from engine.catalogue import Opened, example, example_ids
 from engine.helper import Helper
 from gui.application import loaded, run
-from gui.export.dialog import ExportDialog
 from gui.feeds import Feed
-from gui.forms.number_field import NumberField
-from gui.gallery import Gallery
-from gui.panels.editor import EditorPanel
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
-from tools.events import enter, mouse, name_file, press
+from tools.random_user import User
 from tools.screen import virtual_screen
 
-W = TypeVar("W", bound=QWidget)
-
-_MOVE = QTextCursor.MoveOperation
-_TYPED = ("0", "-1", "1", "0,5", "2*pi", "1e-300", "1e300", "nan", "inf", "", "1/0", "<b>", "1e-3")
-_SNIPPETS = ("\nz' = z (1 - z)", " + k", " - sin(t)", "(", "^2", " delay(t, 1)", "\n", "/0", "é")
-_ACTIONS_A_WINDOW = 1000
+_LONGEST_PAUSE = 0.2
+_BETWEEN_CHECKS, _BETWEEN_WEIGHINGS = 50, 1000
+_BEFORE_QUITTING = 15
+"""Actions in each of the further windows, which are there to be closed during work."""
 
 
 @dataclass
 class Findings:
     faults: list[str] = field(default_factory=list)
-    stalls: list[tuple[float, str]] = field(default_factory=list)  # seconds, and the last action
-    megabytes: list[float] = field(default_factory=list)  # with the helper process
+    pauses: list[tuple[float, str]] = field(default_factory=list)  # seconds, and the last action
+    megabytes: list[list[float]] = field(default_factory=list)  # the window's, and the helper's
 
 
-class User:
-    def __init__(self, window: MainWindow, chance: random.Random, folder: Path) -> None:
-        self.window, self._chance, self._folder = window, chance, folder
-        self.doing = ""
-        self._habits: dict[Callable[[], object], int] = {
-            self.drag_slider: 22,
-            self.type_value: 8,
-            self.pick_option: 10,
-            self.use_menu: 24,
-            self.show_panel: 10,
-            self.move_dock: 3,
-            self.use_plot: 12,
-            self.press_button: 4,
-            self.edit_equations: 5,
-            self.resize: 1,
-        }
+class Pulse(QTimer):
+    """Notes how long the window did not answer."""
 
-    async def act(self) -> None:
-        dialog = QApplication.activeModalWidget()
-        habit = self._chance.choices(list(self._habits), list(self._habits.values()))[0]
-        self.doing = type(dialog).__name__ if dialog else habit.__name__
-        if isinstance(dialog, QDialog):
-            self.answer(dialog)
-        elif asyncio.iscoroutine(result := habit()):
-            await result
-        await asyncio.sleep(self._chance.choice([0.001, 0.005, 0.03]))
+    def __init__(self, user: User, findings: Findings) -> None:
+        super().__init__(user.window, interval=10)
+        self._user, self._findings, self._last = user, findings, 0.0
+        self.timeout.connect(self._beat)
+        self.resume()
 
-    def answer(self, dialog: QDialog) -> None:
-        chance = self._chance
-        if isinstance(dialog, QMessageBox):
-            chance.choice(dialog.buttons()).click()
-        elif isinstance(dialog, QFileDialog):
-            saved = sorted(path for path in self._folder.iterdir() if not path.name.startswith("."))
-            opening = dialog.acceptMode() == QFileDialog.AcceptMode.AcceptOpen
-            dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-            if opening and not saved:
-                dialog.reject()
-            else:
-                name_file(
-                    dialog, chance.choice(saved) if opening else self._folder / chance.choice("abc")
-                )
-        elif isinstance(dialog, Gallery):
-            dialog.list.setCurrentRow(chance.randrange(dialog.list.count()))
-            chance.choice([b for b in dialog.findChildren(QAbstractButton) if b.text()]).click()
-        elif isinstance(dialog, ExportDialog):
-            for box in (dialog.panel, dialog.kind):
-                box.setCurrentIndex(chance.randrange(box.count()))
-            dialog.frames.setValue(2)
-            dialog.dpi.setValue(96)
-            dialog.accept()
-        else:
-            dialog.reject()
+    def resume(self) -> None:
+        self._last = time.perf_counter()
+        self.start()
 
-    async def drag_slider(self) -> None:
-        """To both ends, and to somewhere between."""
-        if field := self._any(NumberField):
-            slider, width = field.slider, field.slider.width()
-            await self._drag(
-                slider,
-                [QPoint(x, 8) for x in (width // 2, -9, width + 9, self._chance.randrange(width))],
-            )
-
-    def type_value(self) -> None:
-        if field := self._any(NumberField):
-            enter(field.box, self._chance.choice(_TYPED))
-
-    def pick_option(self) -> None:
-        box = self.window.picker if self._chance.random() < 0.4 else self._any(QComboBox)
-        if box and box.isVisible() and box.count():
-            box.setCurrentIndex(index := self._chance.randrange(box.count()))
-            text = box.currentText()
-            box.activated.emit(index)
-            box.textActivated.emit(text)
-
-    def use_menu(self) -> None:
-        commands, presenting = self.window.commands, not self.window.isVisible()
-        usable = [
-            r.id for r in commands.records if r.id != "quit" and (r.presenting or not presenting)
-        ]
-        often = (
-            ["present"] * 3
-            if presenting
-            else ["undo", "undo", "redo", "examples", "examples", "save"]
-        )
-        self.doing = self._chance.choice(usable + often)
-        commands.of[self.doing].trigger()
-
-    def show_panel(self) -> None:
-        panel = self._chance.choice(list(self.window.panels.values()))
-        if self.window.isVisible() and panel.applies(self.window.document.scenario):
-            self.window.docks.focus(panel.name)
-
-    def move_dock(self) -> None:
-        dock = self._chance.choice(list(self.window.docks.of.values()))
-        if dock.isVisible() and _is_in_reach(dock):
-            dock.close() if self._chance.random() < 0.4 else dock.setFloating(not dock.isFloating())
-
-    async def use_plot(self) -> None:
-        if (panel := self._any(PlotPanel)) and panel.in_view:
-            port, chance = panel.canvas.viewport(), self._chance
-            spots = [
-                QPoint(chance.randrange(port.width()), chance.randrange(port.height()))
-                for _ in range(3)
-            ]
-            if chance.random() < 0.3:
-                press(
-                    panel.canvas,
-                    chance.choice([Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Left]),
-                )
-            else:
-                await self._drag(port, spots[: chance.choice([1, 3])])
-
-    def press_button(self) -> None:
-        if panel := self._any(PlotPanel):
-            self._chance.choice(panel.controls.findChildren(QAbstractButton)).click()
-
-    def edit_equations(self) -> None:
-        if self.window.isVisible():
-            self.window.edit_model()
-            editor = self.window.panels["editor"]
-            assert isinstance(editor, EditorPanel)
-            editor.text.moveCursor(self._chance.choice([_MOVE.End, _MOVE.EndOfLine, _MOVE.Up]))
-            editor.text.insertPlainText(self._chance.choice(_SNIPPETS))
-            if self._chance.random() < 0.4:
-                editor.text.undo()
-
-    def resize(self) -> None:
-        self.window.resize(self._chance.randrange(900, 1600), self._chance.randrange(600, 900))
-
-    def _any(self, kind: type[W]) -> W | None:
-        top = self.window if self.window.isVisible() else self.window.stage
-        seen = [
-            widget
-            for widget in top.findChildren(kind)
-            if widget.isVisible() and _is_in_reach(widget)
-        ]
-        return self._chance.choice(seen) if seen else None
-
-    async def _drag(self, widget: QWidget, spots: list[QPoint]) -> None:
-        for kind, spot in [
-            ("press", spots[0]),
-            *(("move", s) for s in spots[1:]),
-            ("release", spots[-1]),
-        ]:
-            if isValid(widget):  # an edit may have rebuilt the form
-                mouse(widget, kind, spot)
-            await asyncio.sleep(0.012)
-
-
-def _is_in_reach(widget: QWidget) -> bool:
-    """Qt parks the docks behind a tab outside the window."""
-    return widget.isEnabled() and widget.mapTo(widget.window(), QPoint()).x() >= 0
+    def _beat(self) -> None:
+        before, self._last = self._last, time.perf_counter()
+        if (pause := self._last - before) > _LONGEST_PAUSE / 2:
+            self._findings.pauses.append((pause, self._user.doing))
 
 
 def stale_results(window: MainWindow) -> list[str]:
@@ -234,43 +85,52 @@ def stale_results(window: MainWindow) -> list[str]:
     return found + [feed.problem for feed in feeds.all if "fault in Gause" in feed.problem]
 
 
-async def _use_a_window(
-    actions: int, chance: random.Random, folder: Path, findings: Findings
-) -> None:
+async def _come_to_rest(window: MainWindow) -> None:
+    window.player.stop()
+    for _ in range(2):
+        await asyncio.sleep(0.2)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(window.feeds.settle(), 1.5)
+
+
+async def _weigh(window: MainWindow) -> list[float]:
+    """Always with the same scene on show, since one long orbit would hide any leak."""
+    window.files.adopt(Opened((example(example_ids()[0]),)))
+    await _come_to_rest(window)
+    helper = window.feeds.helper
+    helper_pid = helper.process.pid if helper and helper.process else None
+    return [psutil.Process(pid).memory_full_info().uss / 1e6 for pid in (None, helper_pid)]
+
+
+@asynccontextmanager
+async def _opened_window(chance: random.Random) -> AsyncIterator[MainWindow]:
     window = MainWindow(example(chance.choice(example_ids())), Helper())
     window.show_as_left()
     await loaded(window)
-    user, beat = User(window, chance, folder), [time.perf_counter()]
-
-    def note_pause() -> None:
-        beat.append(time.perf_counter())
-        if (pause := beat[1] - beat.pop(0)) > 0.1:
-            findings.stalls.append((pause, user.doing))
-
-    pulse = QTimer(window, interval=10)
-    pulse.timeout.connect(note_pause)
-    pulse.start()
-    for count in range(1, actions + 1):
-        await user.act()
-        if count % 50 == 0:
-            window.player.stop()
-            for _ in range(2):
-                await asyncio.sleep(0.2)
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(window.feeds.settle(), 1.5)
-            findings.faults += stale_results(window)
-            beat[0] = time.perf_counter()
-    me = psutil.Process()
-    findings.megabytes.append(
-        sum(p.memory_full_info().uss for p in (me, *me.children()) if "Xvfb" not in p.name()) / 1e6
-    )
-    pulse.stop()
+    yield window
     window.docks.focus("outcome-map")  # so that it quits during work
     await window.finish()
     for top in QApplication.topLevelWidgets():
         top.hide()
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.unfreeze()
+    gc.collect()
+
+
+async def _use(user: User, actions: int, findings: Findings) -> None:
+    pulse = Pulse(user, findings)
+    for count in range(1, actions + 1):
+        await user.act()
+        if count % _BETWEEN_CHECKS == 0:
+            await _come_to_rest(user.window)
+            findings.faults += stale_results(user.window)
+            if count % _BETWEEN_WEIGHINGS == 0:
+                pulse.stop()
+                findings.megabytes.append(await _weigh(user.window))
+                print(".", end="", file=sys.stderr, flush=True)
+            pulse.resume()
+    pulse.stop()
 
 
 async def stress(actions: int, seed: int) -> Findings:
@@ -289,13 +149,9 @@ async def stress(actions: int, seed: int) -> Findings:
     )
     try:
         with tempfile.TemporaryDirectory() as folder:
-            for done in range(0, actions, _ACTIONS_A_WINDOW):
-                await _use_a_window(
-                    min(actions - done, _ACTIONS_A_WINDOW), chance, Path(folder), findings
-                )
-                print(".", end="", file=sys.stderr, flush=True)
-                gc.unfreeze()
-                gc.collect()
+            for count in (actions, *[_BEFORE_QUITTING] * (1 + actions // 1000)):
+                async with _opened_window(chance) as window:
+                    await _use(User(window, chance, Path(folder)), count, findings)
     finally:
         sys.excepthook = hook
     findings.faults += [
@@ -309,11 +165,13 @@ def main(actions: int = 10_000, seed: int = 1) -> int:
         findings = run(stress(actions, seed))
     for fault, count in Counter(findings.faults).items():
         print(f"{count} × {fault}")
-    long = sorted((stall for stall in findings.stalls if stall[0] > 0.2), reverse=True)
-    print(f"{actions:,} actions, {len(findings.faults)} faults, {len(long)} stalls over 200 ms")
-    print("  longest:", *(f"{1e3 * seconds:.0f} ms ({doing})" for seconds, doing in long[:8]))
-    print("  by action:", dict(Counter(doing for _, doing in long).most_common(8)))
-    print("  MB after each window:", *(f"{size:.0f}" for size in findings.megabytes))
+    pauses = sorted(findings.pauses, reverse=True)
+    stalls = sum(seconds > _LONGEST_PAUSE for seconds, _ in pauses)
+    print(f"{actions:,} actions, {len(findings.faults)} faults, {stalls} pauses over 200 ms")
+    print("  longest:", *(f"{1e3 * seconds:.0f} ms ({doing})" for seconds, doing in pauses[:8]))
+    print("  over 100 ms:", dict(Counter(doing for _, doing in pauses).most_common(8)))
+    for k, name in enumerate(("window", "helper")):
+        print(f"  the {name}'s MB, at each 1,000:", *(f"{mb[k]:.0f}" for mb in findings.megabytes))
     return int(bool(findings.faults))
 
 

@@ -1,0 +1,188 @@
+"""Someone who does anything that the window allows, at random."""
+
+import asyncio
+import random
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QTextCursor
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QMessageBox,
+    QWidget,
+)
+from shiboken6 import isValid
+
+from gui.export.dialog import ExportDialog
+from gui.forms.number_field import NumberField
+from gui.gallery import Gallery
+from gui.panels.editor import EditorPanel
+from gui.plot_panel import PlotPanel
+from gui.window import MainWindow
+from tools.events import enter, mouse, name_file, press
+
+W = TypeVar("W", bound=QWidget)
+
+_MOVE = QTextCursor.MoveOperation
+_TYPED = ("0", "-1", "1", "0,5", "2*pi", "1e-300", "1e300", "nan", "inf", "", "1/0", "<b>", "1e-3")
+_SNIPPETS = ("\nz' = z (1 - z)", " + k", " - sin(t)", "(", "^2", " delay(t, 1)", "\n", "/0", "é")
+
+
+class User:
+    def __init__(self, window: MainWindow, chance: random.Random, folder: Path) -> None:
+        self.window, self._chance, self._folder = window, chance, folder
+        self.doing = ""
+        self._habits: dict[Callable[[], object], int] = {
+            self.drag_slider: 22,
+            self.type_value: 8,
+            self.pick_option: 10,
+            self.use_menu: 24,
+            self.show_panel: 10,
+            self.move_dock: 3,
+            self.use_plot: 12,
+            self.press_button: 4,
+            self.edit_equations: 5,
+            self.resize: 1,
+        }
+
+    async def act(self) -> None:
+        dialog = QApplication.activeModalWidget()
+        habit = self._chance.choices(list(self._habits), list(self._habits.values()))[0]
+        self.doing = type(dialog).__name__ if dialog else habit.__name__
+        if isinstance(dialog, QDialog):
+            self.answer(dialog)
+        elif asyncio.iscoroutine(result := habit()):
+            await result
+        await asyncio.sleep(self._chance.choice([0.001, 0.005, 0.03]))
+
+    def answer(self, dialog: QDialog) -> None:
+        chance = self._chance
+        if isinstance(dialog, QMessageBox):
+            chance.choice(dialog.buttons()).click()
+        elif isinstance(dialog, QFileDialog):
+            saved = sorted(path for path in self._folder.iterdir() if not path.name.startswith("."))
+            opening = dialog.acceptMode() == QFileDialog.AcceptMode.AcceptOpen
+            dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+            if opening and not saved:
+                dialog.reject()
+            else:
+                name_file(
+                    dialog, chance.choice(saved) if opening else self._folder / chance.choice("abc")
+                )
+        elif isinstance(dialog, Gallery):
+            dialog.list.setCurrentRow(chance.randrange(dialog.list.count()))
+            chance.choice([b for b in dialog.findChildren(QAbstractButton) if b.text()]).click()
+        elif isinstance(dialog, ExportDialog):
+            for box in (dialog.panel, dialog.kind):
+                box.setCurrentIndex(chance.randrange(box.count()))
+            dialog.frames.setValue(2)
+            dialog.dpi.setValue(96)
+            dialog.accept()
+        else:
+            dialog.reject()
+
+    async def drag_slider(self) -> None:
+        """To both ends, and to somewhere between."""
+        if field := self._any(NumberField):
+            slider, width = field.slider, field.slider.width()
+            await self._drag(
+                slider,
+                [QPoint(x, 8) for x in (width // 2, -9, width + 9, self._chance.randrange(width))],
+            )
+
+    def type_value(self) -> None:
+        if field := self._any(NumberField):
+            enter(field.box, self._chance.choice(_TYPED))
+
+    def pick_option(self) -> None:
+        box = self.window.picker if self._chance.random() < 0.4 else self._any(QComboBox)
+        if box and box.isVisible() and box.count():
+            box.setCurrentIndex(index := self._chance.randrange(box.count()))
+            text = box.currentText()
+            box.activated.emit(index)
+            box.textActivated.emit(text)
+
+    def use_menu(self) -> None:
+        commands, presenting = self.window.commands, not self.window.isVisible()
+        usable = [
+            r.id for r in commands.records if r.id != "quit" and (r.presenting or not presenting)
+        ]
+        often = (
+            ["present"] * 3
+            if presenting
+            else ["undo", "undo", "redo", "examples", "examples", "save"]
+        )
+        self.doing = self._chance.choice(usable + often)
+        commands.of[self.doing].trigger()
+
+    def show_panel(self) -> None:
+        panel = self._chance.choice(list(self.window.panels.values()))
+        if self.window.isVisible() and panel.applies(self.window.document.scenario):
+            self.window.docks.focus(panel.name)
+
+    def move_dock(self) -> None:
+        dock = self._chance.choice(list(self.window.docks.of.values()))
+        if dock.isVisible() and _is_in_reach(dock):
+            dock.close() if self._chance.random() < 0.4 else dock.setFloating(not dock.isFloating())
+
+    async def use_plot(self) -> None:
+        if (panel := self._any(PlotPanel)) and panel.in_view:
+            port, chance = panel.canvas.viewport(), self._chance
+            spots = [
+                QPoint(chance.randrange(port.width()), chance.randrange(port.height()))
+                for _ in range(3)
+            ]
+            if chance.random() < 0.3:
+                press(
+                    panel.canvas,
+                    chance.choice([Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Left]),
+                )
+            else:
+                await self._drag(port, spots[: chance.choice([1, 3])])
+
+    def press_button(self) -> None:
+        if panel := self._any(PlotPanel):
+            self._chance.choice(panel.controls.findChildren(QAbstractButton)).click()
+
+    def edit_equations(self) -> None:
+        if self.window.isVisible():
+            self.window.edit_model()
+            editor = self.window.panels["editor"]
+            assert isinstance(editor, EditorPanel)
+            editor.text.moveCursor(self._chance.choice([_MOVE.End, _MOVE.EndOfLine, _MOVE.Up]))
+            editor.text.insertPlainText(self._chance.choice(_SNIPPETS))
+            if self._chance.random() < 0.4:
+                editor.text.undo()
+
+    def resize(self) -> None:
+        self.window.resize(self._chance.randrange(900, 1600), self._chance.randrange(600, 900))
+
+    def _any(self, kind: type[W]) -> W | None:
+        top = self.window if self.window.isVisible() else self.window.stage
+        seen = [
+            widget
+            for widget in top.findChildren(kind)
+            if widget.isVisible() and _is_in_reach(widget)
+        ]
+        return self._chance.choice(seen) if seen else None
+
+    async def _drag(self, widget: QWidget, spots: list[QPoint]) -> None:
+        for kind, spot in [
+            ("press", spots[0]),
+            *(("move", s) for s in spots[1:]),
+            ("release", spots[-1]),
+        ]:
+            if isValid(widget):  # an edit may have rebuilt the form
+                mouse(widget, kind, spot)
+            await asyncio.sleep(0.012)
+
+
+def _is_in_reach(widget: QWidget) -> bool:
+    """Qt parks the docks behind a tab outside the window."""
+    return widget.isEnabled() and widget.mapTo(widget.window(), QPoint()).x() >= 0
