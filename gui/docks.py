@@ -24,8 +24,11 @@ class Docks(QObject):
         self._set_aside: set[str] = set()  # open, but with nothing to show for this model
         window.setDockNestingEnabled(True)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self._corners: dict[Corner, list[QDockWidget]] = {}
         for panel in panels:
+            self._corners.setdefault(panel.place[0], []).append(self.of[panel.name])
             self.of[panel.name].visibilityChanged.connect(panel.set_in_view)
+        self._default_layout = self._arrange()
         # The one that had the focus last.
         self.current: Panel = next(p for p in panels if isinstance(p, PlotPanel))
         document.changed.connect(self.offer_what_applies)
@@ -35,26 +38,10 @@ class Docks(QObject):
             app.focusChanged.connect(self._note_focus)
 
     def reset(self) -> None:
-        window, area = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
-        corners: dict[Corner, list[QDockWidget]] = {}
-        for panel in self._panels:
-            corners.setdefault(panel.place[0], []).append(self.of[panel.name])
-        for dock in (self.form, *self.of.values()):
-            dock.setFloating(False)
-            window.removeDockWidget(dock)
-        first = {corner: docks[0] for corner, docks in corners.items()}
-        window.addDockWidget(area, self.form)
-        window.splitDockWidget(self.form, first["top left"], _ACROSS)
-        window.splitDockWidget(first["top left"], first["top right"], _ACROSS)
-        window.splitDockWidget(first["top left"], first["bottom left"], _DOWN)
-        window.splitDockWidget(first["top right"], first["bottom right"], _DOWN)
-        self.form.show()
-        for docks in corners.values():
-            for dock in docks:
-                if dock is not docks[0]:
-                    window.tabifyDockWidget(docks[0], dock)
-                dock.show()
-            docks[0].raise_()
+        window = self._window
+        # Moving docks one by one on the screen would lay out and redraw every panel each time.
+        window.restoreState(self._default_layout, _LAYOUT_VERSION)
+        first = {corner: docks[0] for corner, docks in self._corners.items()}
         width, height = window.width(), window.height()
         form, side = int(min(0.23 * width, 380)), int(min(0.3 * width, 520))
         across = [self.form, first["top left"], first["top right"]]
@@ -130,6 +117,20 @@ class Docks(QObject):
             elif not applies and not dock.isHidden():
                 self._set_aside.add(panel.name)
                 dock.hide()
+
+    def _arrange(self) -> QByteArray:
+        window = self._window
+        first = {corner: docks[0] for corner, docks in self._corners.items()}
+        window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.form)
+        window.splitDockWidget(self.form, first["top left"], _ACROSS)
+        window.splitDockWidget(first["top left"], first["top right"], _ACROSS)
+        window.splitDockWidget(first["top left"], first["bottom left"], _DOWN)
+        window.splitDockWidget(first["top right"], first["bottom right"], _DOWN)
+        for leader, *others in self._corners.values():
+            for dock in others:
+                window.tabifyDockWidget(leader, dock)
+            leader.raise_()
+        return window.saveState(_LAYOUT_VERSION)
 
     def _dock(self, name: str, title: str, widget: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self._window)

@@ -38,19 +38,19 @@ class Feed(QObject, Generic[T]):
         self,
         feeds: Feeds,
         patience: float = PATIENCE,
-        needs_analysis: bool = False,
+        in_helper: bool = False,
         lasting: bool = False,
     ) -> None:
-        """One that `needs_analysis` runs in the helper. A `lasting` one outlives the model."""
+        """A `lasting` one outlives the model."""
         super().__init__()
         self.latest: T | None = None
         self.problem = ""
         self.owner: object = None  # the one panel that shows it, if it can be slow
         self.behind = False  # `latest` answers an earlier question, and has for a while
         self.worker: Worker[T] = Worker(
-            self._receive, self._fail, patience, 0.0 if needs_analysis else _QUICK
+            self._receive, self._fail, patience, 0.0 if in_helper else _QUICK
         )
-        self._feeds, self._needs_analysis = feeds, needs_analysis
+        self._feeds, self._in_helper = feeds, in_helper
         self._question: object = None
         self._lateness = QTimer(self, singleShot=True, interval=_LATE)
         self._lateness.timeout.connect(self._fall_behind)
@@ -61,11 +61,9 @@ class Feed(QObject, Generic[T]):
     def ask(self, question: object, job: Job[T]) -> None:
         """Run `job`, unless an equal `question` was the last one asked."""
         feeds = self._feeds
-        if (
-            feeds.can_analyse if self._needs_analysis else feeds.ready
-        ) and question != self._question:
+        if (feeds.can_analyse if self._in_helper else feeds.ready) and question != self._question:
             self._question = question
-            if self._needs_analysis and feeds.helper:
+            if self._in_helper and feeds.helper:
                 job = partial(feeds.helper.run, job)
             self.worker.submit(job, gently=feeds.document.dragging)
             if not self._lateness.isActive() and not self.behind:
@@ -109,7 +107,7 @@ class Feeds(QObject):
         self._stop_loading = Stop()
         self.all: list[Feed[Any]] = []
         self.simulation: Feed[Simulation] = Feed(self)
-        self.portrait: Feed[Portrait] = Feed(self, patience=0.2, needs_analysis=True)
+        self.portrait: Feed[Portrait] = Feed(self, patience=0.2, in_helper=True)
         self.ghosts: Feed[list[Orbit]] = Feed(self)
         self.started.connect(self._ask)
         document.changed.connect(self._ask)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QIcon, QImage, QPainter, QPixmap, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -28,9 +28,10 @@ from engine.saving import fingerprint
 from gui.export.pictures import save_image
 from gui.feeds import Feed, Feeds
 from gui.plot.painting import Frame, paint_marks
-from gui.theme import look
+from gui.theme import Palette, look
 
 _PICTURE = QSize(196, 110)
+_READ_AT_ONCE = 6
 
 
 class Gallery(QDialog):
@@ -51,6 +52,11 @@ class Gallery(QDialog):
         self.note.setAccessibleName("About this example")
         self.note.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         self._items: dict[str, QListWidgetItem] = {}
+        self._palette: Palette | None = None  # of the pictures
+        self._unread: list[str] = []
+        self._missing: list[str] = []
+        self._reader = QTimer(self, singleShot=True, interval=1)
+        self._reader.timeout.connect(self._read_some)
         self._folder = cache_folder("thumbnails")
         for name in example_ids():
             self._items[name] = item = QListWidgetItem(example(name).title, self.list)
@@ -63,7 +69,7 @@ class Gallery(QDialog):
             column.addWidget(part)
         self._open.setDefault(True)  # only once the buttons are in the dialog
         self.resize(QSize(1160, 860).boundedTo(self.screen().availableSize() - QSize(60, 70)))
-        self._feed: Feed[tuple[str, Chart]] = Feed(feeds, needs_analysis=True, lasting=True)
+        self._feed: Feed[tuple[str, Chart]] = Feed(feeds, in_helper=True, lasting=True)
         self._feed.updated.connect(self._receive)
         feeds.started.connect(self._ask)
         self.search.textChanged.connect(self._filter)
@@ -81,6 +87,7 @@ class Gallery(QDialog):
         self._ask()
 
     def hideEvent(self, event: QHideEvent) -> None:
+        self._reader.stop()
         self._feed.cancel()
 
     def _lay_out_list(self) -> None:
@@ -93,22 +100,37 @@ class Gallery(QDialog):
         self.list.setGridSize(_PICTURE + QSize(24, 3 * self.fontMetrics().lineSpacing() + 18))
 
     def _ask(self) -> None:
-        if self.isVisible():
-            missing = [name for name in self._items if not self._show_picture(name)]
-            if missing:
-                self._feed.ask((missing, look.palette), partial(tasks.draw_thumbnails, missing))
+        if not self.isVisible():
+            return
+        if self._palette is not look.palette:
+            self._palette, self._missing = look.palette, list(self._items)
+            blank = _icon(_painted(None))
+            for item in self._items.values():
+                item.setIcon(blank)
+            self._unread = list(self._items)
+        self._reader.start()
+
+    def _read_some(self) -> None:
+        """A few pictures from the cache at a time, and then the engine draws the others."""
+        for name in self._unread[:_READ_AT_ONCE]:
+            if not (image := QImage(str(self._cached(name)))).isNull():
+                self._show_picture(name, image)
+        del self._unread[:_READ_AT_ONCE]
+        if self._unread:
+            self._reader.start()
+        elif missing := list(self._missing):
+            self._feed.ask((missing, look.palette), partial(tasks.draw_thumbnails, missing))
 
     def _receive(self) -> None:
         if self._feed.latest:
             name, chart = self._feed.latest
+            self._show_picture(name, image := _painted(chart))
             with suppress(InputError):
-                save_image(_painted(chart), self._cached(name))
-            self._items[name].setIcon(_icon(_painted(chart)))
+                save_image(image, self._cached(name))
 
-    def _show_picture(self, name: str) -> bool:
-        image = QImage(str(self._cached(name)))
-        self._items[name].setIcon(_icon(_painted(None) if image.isNull() else image))
-        return not image.isNull()
+    def _show_picture(self, name: str, image: QImage) -> None:
+        self._items[name].setIcon(_icon(image))
+        self._missing = [other for other in self._missing if other != name]
 
     def _cached(self, name: str) -> Path:
         facts = repr(

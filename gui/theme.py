@@ -60,18 +60,24 @@ _PRESENTING_SCALE = 1.7
 class _LightIcons(QProxyStyle):
     """Fusion's arrows and dock buttons are black, whatever the palette."""
 
+    def __init__(self) -> None:
+        super().__init__("Fusion")
+        self._inverted: dict[QStyle.StandardPixmap, QIcon] = {}
+
     def standardIcon(
         self,
         which: QStyle.StandardPixmap,
         option: QStyleOption | None = None,
         widget: QWidget | None = None,
     ) -> QIcon:
+        if which in self._inverted:
+            return self._inverted[which]
         icon = self.baseStyle().standardIcon(which, option, widget)
-        if not any(word in which.name for word in ("TitleBar", "DockWidget", "Arrow", "ToParent")):
-            return icon
-        image = icon.pixmap(32).toImage()
-        image.invertPixels()
-        return QIcon(QPixmap.fromImage(image))
+        if any(word in which.name for word in ("TitleBar", "DockWidget", "Arrow", "ToParent")):
+            image = icon.pixmap(32).toImage()
+            image.invertPixels()
+            icon = self._inverted[which] = QIcon(QPixmap.fromImage(image))
+        return icon
 
 
 class Look(QObject):
@@ -113,12 +119,10 @@ class Look(QObject):
         self.point_size = QApplication.font().pointSizeF() * self.scale
         if recoloured:
             QApplication.setStyle(
-                _LightIcons("Fusion") if palette is DARK else QStyleFactory.create("Fusion")
+                _LightIcons() if palette is DARK else QStyleFactory.create("Fusion")
             )
             scheme = Qt.ColorScheme.Dark if palette is DARK else Qt.ColorScheme.Light
-            QApplication.styleHints().setColorScheme(
-                scheme
-            )  # for frames, where the system heeds it
+            QApplication.styleHints().setColorScheme(scheme)  # for the frames of windows
             QApplication.setPalette(self._widget_palette())
             self.recoloured.emit()
         self.changed.emit()

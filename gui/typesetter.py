@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -12,11 +11,10 @@ from PySide6.QtGui import QPaintEngine, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from engine.folders import cache_folder
-from engine.jobs import Stop
+from engine.typesetting import EM, typeset
 from gui.feeds import Feed, Feeds
 from gui.theme import look
 
-_EM = 24
 _MOST_KEPT = 600
 
 
@@ -52,7 +50,7 @@ class Formula:
         painter.drawPixmap(round(x), round(y), self._pixmaps[key])
 
     def _scale(self, zoom: float) -> float:
-        return 1.12 * look.line_height() * zoom / _EM
+        return 1.12 * look.line_height() * zoom / EM
 
     def _renderer(self, colour: str) -> QSvgRenderer:
         svg = self._svg.replace('"black"', f'"{colour}"')
@@ -70,7 +68,7 @@ class Typesetter(QObject):
         self._formulas: dict[str, Formula | None] = {}
         self._wanted: dict[str, None] = {}
         self._folder = cache_folder("formulas")
-        self._feed: Feed[tuple[str, str]] = Feed(feeds, lasting=True)
+        self._feed: Feed[tuple[str, str]] = Feed(feeds, in_helper=True, lasting=True)
         self._feed.updated.connect(self._receive)
         feeds.started.connect(self._ask)
 
@@ -90,7 +88,7 @@ class Typesetter(QObject):
     def _ask(self) -> None:
         if self._wanted:
             first = next(iter(self._wanted))
-            self._feed.ask(first, partial(_typeset, first))
+            self._feed.ask(first, partial(typeset, first))
 
     def _keep(self, latex: str, svg: str) -> None:
         if not svg.endswith("</svg>"):
@@ -113,15 +111,3 @@ class Typesetter(QObject):
 
 def _file_name(latex: str) -> str:
     return hashlib.sha256(latex.encode()).hexdigest()[:32] + ".svg"
-
-
-def _typeset(latex: str, _: Stop) -> Iterator[tuple[str, str]]:
-    from ziamath.config import config
-    from ziamath.zmath import Latex
-
-    config.svg2 = False  # Qt reads no <symbol>
-    try:
-        svg = Latex(latex, size=_EM, color="black").svg()
-    except Exception:  # a user's symbol can be any text, and ziamath has no error type
-        svg = ""
-    yield latex, svg

@@ -125,7 +125,7 @@ class _Reader:
         )
 
     def _state(self, name: str, table: Table, values: dict[str, float]) -> State:
-        rates = [expand(self._rates[name].body) for expand in self._expanders]
+        rates = list(dict.fromkeys(expand(self._rates[name].body) for expand in self._expanders))
         label, history = table.get("label", str, name), self._history(table)
         start = _quantity(name, table, "start", Interval(), f"{label} at the start")
         # Per head, a delayed birth is weighed against the head's own past, which must be known.

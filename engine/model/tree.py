@@ -6,7 +6,7 @@ nodes directly, so that equations are shown as they were typed.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -104,27 +104,26 @@ def where(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     return then if then == otherwise else call("if", condition, then, otherwise)
 
 
-def walk(*roots: Expr) -> Iterator[Expr]:
+def walk(*roots: Expr) -> list[Expr]:
     """Each distinct node once, operands before the operation that uses them."""
-    seen: set[Expr] = set()
+    seen: dict[Expr, None] = {}
 
-    def visit(node: Expr) -> Iterator[Expr]:
-        if node not in seen:
-            seen.add(node)
-            if isinstance(node, Call):
-                for arg in node.args:
-                    yield from visit(arg)
-            yield node
+    def visit(nodes: tuple[Expr, ...]) -> None:
+        for node in nodes:
+            if node not in seen:
+                if isinstance(node, Call):
+                    visit(node.args)
+                seen[node] = None
 
-    for root in roots:
-        yield from visit(root)
+    visit(roots)
+    return list(seen)
 
 
 def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     """Apply `rule` to each node, after its operands have been rewritten."""
     done: dict[Expr, Expr] = {}
     for node in walk(root):
-        if isinstance(node, Call):
+        if isinstance(node, Call) and any(done[arg] is not arg for arg in node.args):
             done[node] = rule(Call(node.op, tuple(done[arg] for arg in node.args), node.at))
         else:
             done[node] = rule(node)

@@ -22,6 +22,8 @@ _KINK_GENERATIONS = 4
 """Each pass through a delay smooths a kink by one derivative; the method sees no later ones."""
 _MOST_KINKS = 20_000
 _FIRST_ROOM = 2048
+_MOVED_AT_ONCE = 2**21
+"""Bytes. Copying a long orbit in one go would be deaf to a stop for a tenth of a second."""
 
 
 class Integration:
@@ -89,19 +91,30 @@ class Integration:
 
     @property
     def is_full(self) -> bool:
-        return self.stepper.count * (TERMS * len(self.y) + 1) * 8 >= MOST_MEMORY
+        return self.stepper.count >= self._most_steps
+
+    @property
+    def _most_steps(self) -> int:
+        return MOST_MEMORY // ((TERMS * len(self.y) + 1) * 8)
 
     def kept(self) -> tuple[Floats, Floats]:
         """The steps' ends and their polynomials. Going on leaves these arrays as they are."""
         s = self.stepper
         return s.times[: s.count + 1], s.polynomials[: s.count]
 
+    def make_room(self, end: float, stop: Stop) -> None:
+        """If it has run out, for as many steps as reach `end` at the pace so far."""
+        s = self.stepper
+        if s.count == s.room:
+            foreseen = 1.2 * s.count * end / max(self.t, 1e-9 * end)
+            self._move_steps(0, int(min(max(foreseen, 2 * s.room), self._most_steps)), stop)
+
     def advance(self, end: float, stop: Stop, most_steps: int = 2**62) -> Status:
         """Go on to `end`. It may pause before, so call it until the status is another."""
         stop.check()
         s = self.stepper
         if s.count == s.room:
-            self._move_steps(0, 2 * s.room)
+            self._move_steps(0, 2 * s.room, stop)
         if s.stiff:
             s.set(stiff_step=address_of("stiff_step"))
         if end > self._kinks_end:
@@ -123,7 +136,7 @@ class Integration:
             times, _ = self.kept()
             needed = int(np.searchsorted(times, self.t - s.lags.max(initial=0.0))) - 1
             if needed > len(times) // 2:
-                self._move_steps(needed, s.room)
+                self._move_steps(needed, s.room, stop)
         return self.status is Status.DONE
 
     def switch_times(self, end: float, most: int) -> Floats:
@@ -133,12 +146,16 @@ class Integration:
             times.append(loaded("segment_end")(s.address, times[-1], float(end), s.longest))
         return np.array(times)
 
-    def _move_steps(self, first: int, room: int) -> None:
-        times, polynomials = (kept[first:] for kept in self.kept())
-        s = self.stepper
-        s.set(count=len(polynomials), room=room, times=np.empty(room + 1))
-        s.set(polynomials=np.empty((room, TERMS, len(self.y))))
-        s.times[: len(times)], s.polynomials[: len(polynomials)] = times, polynomials
+    def _move_steps(self, first: int, room: int, stop: Stop) -> None:
+        kept = [array[first:] for array in self.kept()]
+        fresh = np.empty(room + 1), np.empty((room, TERMS, len(self.y)))
+        for source, target in zip(kept, fresh, strict=True):
+            rows = max(_MOVED_AT_ONCE // target[0].nbytes, 1)
+            for begin in range(0, len(source), rows):
+                stop.check()
+                part = source[begin : begin + rows]
+                target[begin : begin + len(part)] = part
+        self.stepper.set(count=len(kept[1]), room=room, times=fresh[0], polynomials=fresh[1])
 
     def _fill_chains(self) -> None:
         """After a constant history, every stage of a chain equals its feed."""

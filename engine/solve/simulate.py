@@ -55,6 +55,7 @@ def simulate(
             if time.perf_counter() > report_at and runs[0].stepper.count:
                 yield so_far(complete=False)
                 report_at = time.perf_counter() + _LATER_REPORTS
+            run.make_room(scenario.until, stop)
             run.advance(scenario.until, stop, steps)
     yield so_far(complete=True)
 

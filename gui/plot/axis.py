@@ -59,6 +59,9 @@ class Axis(pg.AxisItem):
         self.resizeEvent()
         self.restyled.emit()
 
+    def updateAutoSIPrefix(self) -> None:
+        """pyqtgraph would set the title anew at each change of range, even without prefixes."""
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         room = look.line_height() * (1.7 if self.orientation == "left" else 4.6)

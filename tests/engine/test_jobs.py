@@ -80,7 +80,7 @@ def test_a_failure_is_delivered_and_the_worker_goes_on():
 def test_a_running_kernel_lets_go_of_the_gil_and_obeys_a_stop():
     scenario, stop = built("seasonal-chemostat").lasting(1e12), Stop()
     run = Integration.of(scenario, scenario.start, 1e-6)
-    run._move_steps(0, 3_000_000)
+    run._move_steps(0, 3_000_000, stop)
     thread = threading.Thread(target=run.advance, args=(1e12, stop))
     thread.start()
     while not run.stepper.steps:  # this loop could not run if the kernel held the GIL
