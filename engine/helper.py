@@ -25,6 +25,7 @@ from engine.identity import reduced
 from engine.jobs import Job, Stop, Stopped
 from engine.log import describe_failure
 from engine.model.definition import Model
+from engine.process import give_memory_back, give_way
 
 T = TypeVar("T")
 
@@ -109,8 +110,8 @@ def serve() -> int:
     """The helper's side. It ends when the window's process does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.setswitchinterval(0.001)
-    if hasattr(os, "nice"):
-        os.nice(5)  # drawing comes first
+    give_way()
+    give_memory_back()
     requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # a library's chatter must not enter the pipe
     stops: dict[int, Stop] = {}

@@ -24,6 +24,7 @@ from engine.commands.arguments import opened_from
 from engine.commands.runner import BAD_INPUT, warn
 from engine.errors import InputError
 from engine.helper import Helper
+from engine.process import give_memory_back
 from gui import dialogs
 from gui.failures import Failures
 from gui.settings import settings
@@ -36,6 +37,7 @@ T = TypeVar("T")
 def application() -> QApplication:
     # A worker in Python code makes the window wait this long, 5 ms by default, for each turn.
     sys.setswitchinterval(0.0002)
+    give_memory_back()
     app = QApplication.instance()
     if not isinstance(app, QApplication):
         app = QApplication(["gause"])

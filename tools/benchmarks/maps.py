@@ -77,6 +77,7 @@ def stopping() -> None:
 
     orbit = partial(simulate, open_source("seasonal-chemostat").lasting(4e5))
     for name, job in (("A long orbit", orbit), ("A map", map_job("seasonal-chemostat", 256))):
+        wait(job, 0.5)  # compiles it
         waits = [1e3 * wait(job, k / 25) for k in range(1, 12)]
         print(f"{name} stops in {statistics.median(waits):.1f} ms, at worst {max(waits):.0f} ms")
 

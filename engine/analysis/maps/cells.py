@@ -15,6 +15,8 @@ from engine.scenario import Scenario
 from engine.sweep import Sweep
 
 _PARTS = 32
+_WORTH_A_CORE = 100
+"""For fewer cells the time goes to Python, and a second thread only competes for the GIL."""
 
 
 def decoded(labels: Integers, rates: Floats) -> Integers:
@@ -63,7 +65,7 @@ class Cells:
             )
             return found
 
-        found = on_all_cores(len(rows), 2 * self._species, compute)
+        found = on_all_cores(len(rows), 2 * self._species, compute, _WORTH_A_CORE)
         self._hints[parts], self._hinted[parts] = hints, True
         return found
 

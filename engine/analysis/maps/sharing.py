@@ -9,15 +9,17 @@ import numpy as np
 from engine.analysis.maps.lattice import Probed
 from engine.arrays import Integers
 
-_CHUNK = (4, 1500)
+_LARGEST_CHUNK = 1500
 
 
-def on_all_cores(count: int, rate_count: int, compute: Callable[[Integers], Probed]) -> Probed:
+def on_all_cores(
+    count: int, rate_count: int, compute: Callable[[Integers], Probed], worth_a_core: int = 4
+) -> Probed:
     """Chunks are interleaved, so that each holds its share of the costly cells."""
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
-    chunks = max(min(cores, -(-count // _CHUNK[0])), cores * (count // (cores * _CHUNK[1])))
+    chunks = max(min(cores, -(-count // worth_a_core)), cores * (count // (cores * _LARGEST_CHUNK)))
     found = Probed(np.zeros(count, np.int64), np.zeros((rate_count, count)), np.zeros(count))
 
     def fill(first: int) -> None:

@@ -1,0 +1,25 @@
+"""Ask the system to treat a long-lived process well. Where it cannot, nothing changes."""
+
+import ctypes
+import os
+import sys
+from contextlib import suppress
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+
+
+def give_memory_back() -> None:
+    """Left alone, glibc keeps up to 64 MB of freed arrays for each thread that has ever run."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_TRIM_THRESHOLD, 16 * 2**20)
+        mallopt(_M_MMAP_THRESHOLD, 4 * 2**20)
+        mallopt(_M_ARENA_MAX, 3)
+
+
+def give_way() -> None:
+    """Drawing comes first. As a batch, a thread that wakes does not push the window aside."""
+    with suppress(OSError):
+        if sys.platform != "win32":
+            os.nice(10)
+        if sys.platform == "linux":
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
