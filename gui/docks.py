@@ -1,5 +1,8 @@
 """Put the form and the panels into docks, and remember how they were left."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from PySide6.QtCore import QByteArray, QObject, Qt
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
@@ -73,6 +76,20 @@ class Docks(QObject):
         self.of[name].show()
         self.of[name].raise_()
 
+    @contextmanager
+    def showing(self, panel: Panel) -> Iterator[None]:
+        """In front for a while, and then as it was."""
+        dock = self.of[panel.name]
+        was_closed, in_front = dock.isHidden(), self._in_front()
+        self.bring_forward(panel.name)
+        try:
+            yield
+        finally:
+            if was_closed:
+                dock.hide()
+            for other in in_front:
+                other.raise_()
+
     def hide_floating(self) -> None:
         for dock in (self.form, *self.of.values()):
             if dock.isFloating():
@@ -110,13 +127,16 @@ class Docks(QObject):
             dock.toggleViewAction().setEnabled(applies)
             if applies and panel.name in self._set_aside:
                 self._set_aside.remove(panel.name)
-                in_front = [other.name for other in self._panels if other.in_view]
+                in_front = self._in_front()
                 dock.show()
-                for name in in_front:  # a dock that is shown would cover the others of its tabs
-                    self.of[name].raise_()
+                for other in in_front:  # a dock that is shown would cover the others of its tabs
+                    other.raise_()
             elif not applies and not dock.isHidden():
                 self._set_aside.add(panel.name)
                 dock.hide()
+
+    def _in_front(self) -> list[QDockWidget]:
+        return [self.of[panel.name] for panel in self._panels if panel.in_view]
 
     def _arrange(self) -> QByteArray:
         window = self._window

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from engine.analysis.dynamics import Dynamics, Points
-from engine.analysis.floquet import Complexes
+from engine.analysis.spectrum import Complexes, eigenvalues
 from engine.arrays import Floats, Numeric
 from engine.model.calculus import derivative
 from engine.model.checks import delays_in
@@ -104,9 +104,7 @@ class Linearisation:
             matrix[rows, rows], matrix[rows, :n] = inner, np.outer(entry, reads)
             matrix[:n, :n] += exit_weights[0] * np.outer(writes, reads)
             matrix[:n, rows], first = np.outer(writes, exit_weights[1:]), rows.stop
-        if not np.isfinite(matrix).all():
-            return np.full(n, np.nan, dtype=complex)
-        roots = np.linalg.eigvals(matrix).astype(complex)
+        roots = eigenvalues(matrix)
         roots = roots[np.argsort(-roots.real)]
         return roots[: n + (n < len(roots) and roots[:n].imag.sum() != 0)]  # keep a pair whole
 

@@ -1,12 +1,11 @@
 """Floquet exponents, right even when a multiplier is far below the integration error."""
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.linalg.lapack import dgeqrf, dorgqr
 
 from engine.analysis.dynamics import Dynamics, Points
+from engine.analysis.spectrum import Complexes, eigenvalues
 from engine.arrays import Floats
-
-Complexes = NDArray[np.complex128]
 
 _RESOLVED = 1e-3
 """A multiplier above this share of the matrix's size can be read from the matrix itself."""
@@ -22,9 +21,9 @@ def floquet_exponents(
     period, among = float(dynamics.periods(state)[0]), state.present[0]
     sizes = dynamics.sizes(state.y)[0]
     matrix = (monodromy * sizes / sizes[:, None])[np.ix_(among, among)]
-    if not np.isfinite(matrix).all():
-        return np.full(len(matrix), np.nan, dtype=complex)
-    multipliers = np.linalg.eigvals(matrix).astype(complex)
+    multipliers = eigenvalues(matrix)
+    if np.isnan(multipliers).any():
+        return multipliers
     multipliers = multipliers[np.argsort(-np.abs(multipliers))]
     resolved = np.abs(multipliers) > _RESOLVED * max(1.0, np.abs(matrix).max(initial=0))
     logs = np.log(np.where(resolved, multipliers, 1.0))
@@ -61,9 +60,10 @@ def log_multipliers(factors: Floats) -> Complexes:
     for _ in range(_SWEEPS):
         first, triangles = basis, []
         for factor in factors:
-            basis, triangle = np.linalg.qr(factor @ basis)
-            triangles.append(triangle)
-        logs = _block_logs(first.T @ basis, np.array(triangles))
+            packed, reflectors, *_ = dgeqrf(factor @ basis)  # numpy's qr costs five times as much
+            basis = dorgqr(packed, reflectors)[0]
+            triangles.append(packed)
+        logs = _block_logs(first.T @ basis, np.triu(triangles))
         if np.allclose(logs.real, before, rtol=1e-6, atol=1e-7):
             break
         before = logs.real
@@ -81,6 +81,6 @@ def _block_logs(turn: Floats, triangles: Floats) -> Complexes:
             product = triangle @ product
             size = np.abs(product).max() + 1e-300
             product, scale = product / size, scale + np.log(size)
-        values = np.linalg.eigvals(turn[begin:end, begin:end] @ product).astype(complex)
+        values = eigenvalues(turn[begin:end, begin:end] @ product)
         logs += list(np.log(values + 1e-300) + scale)
     return np.array(sorted(logs, key=lambda value: -value.real))

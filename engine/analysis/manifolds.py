@@ -65,7 +65,9 @@ def _point(dynamics: Dynamics, rest: Rest) -> Points:
 def _backwards(dynamics: Dynamics, rest: Rest) -> list[Floats]:
     """Leave the saddle along its stable direction, both ways, in reversed time."""
     point = _point(dynamics, rest)
-    values, vectors = np.linalg.eig(dynamics.drift(point)[1][0])
+    if not np.isfinite(jacobian := dynamics.drift(point)[1][0]).all():
+        return []
+    values, vectors = np.linalg.eig(jacobian)
     direction = vectors[:, values.real.argmin()].real
     direction *= _OFFSET / np.abs(direction / dynamics.sizes(rest.y)).max()
     duration = 40 / np.abs(values.real).min()

@@ -68,9 +68,11 @@ def investigate(dynamics: Dynamics) -> Findings:
         findings = _with_saddle(dynamics, findings)
     rates = {i: _invasion_rate(dynamics, findings.rests, i) for i in dynamics.species}
     findings = replace(findings, invasion_rates=rates)
-    if any(rest.stability == "marginal" for rest in findings.rests):
+    if marginal := [rest for rest in findings.rests if rest.stability == "marginal"]:
         if blow_up := _blow_up(dynamics):
             return replace(findings, reason=blow_up)
+        if any(np.isnan(rest.inner).any() for rest in marginal):
+            return replace(findings, reason="a state's exponents are beyond the range of numbers.")
         reason = "a state has an exponent of 0, as nearly as can be computed."
         return replace(findings, outcome=NEUTRAL, reason=reason)
     if not complete or not findings.attractors or _may_wander(dynamics, findings.rests):

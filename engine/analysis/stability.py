@@ -5,8 +5,9 @@ import numpy as np
 from engine.analysis.attractors import Rest
 from engine.analysis.characteristic import Linearisation, growth_when_rare
 from engine.analysis.dynamics import Dynamics
-from engine.analysis.floquet import Complexes, floquet_exponents
+from engine.analysis.floquet import floquet_exponents
 from engine.analysis.newton import Solution
+from engine.analysis.spectrum import Complexes, eigenvalues
 from engine.arrays import Floats
 from engine.solve.system import to_states
 
@@ -31,7 +32,7 @@ def classify(dynamics: Dynamics, solution: Solution) -> list[Rest]:
         elif dynamics.scenario.equations.delays:
             inner = Linearisation(dynamics, points[[k]], jacobians[k]).roots()
         else:
-            inner = np.linalg.eigvals(scaled).astype(complex)
+            inner = eigenvalues(scaled)
         inner = inner[np.argsort(-inner.real, kind="stable")]
         sign = _leading_sign(
             inner, scaled, 1e3 * dynamics.tolerance if dynamics.periodic else 1e-11

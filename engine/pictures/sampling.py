@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.arrays import Floats
+from engine.solve.peaks import BLOCK, extreme_rows
 
 if TYPE_CHECKING:
     from engine.solve.orbit import Orbit
@@ -31,10 +32,10 @@ def drawing_times(orbit: Orbit, begin: float, end: float) -> Floats:
 
 def _extremes(orbit: Orbit, first: int, last: int) -> Floats:
     """The times of each state's highs and lows, which keep the envelope of a fast oscillation."""
-    size = (last - first) // _BINS
-    bins = (last - first) // size
-    values = orbit.polynomials[first : first + bins * size, 0].reshape(bins, size, -1)
-    offsets = first + size * np.arange(bins)[:, None]
-    steps = np.concatenate([offsets + values.argmin(axis=1), offsets + values.argmax(axis=1)])
+    if orbit.peaks is not None and last - first > BLOCK * _BINS:
+        steps = orbit.peaks[first // BLOCK : last // BLOCK].ravel()
+    else:
+        steps = np.arange(first, min(last, len(orbit.polynomials)))
+    steps = steps[extreme_rows(orbit.polynomials[steps, 0], len(steps) // _BINS)]
     even = np.linspace(orbit.times[first], orbit.times[last], _EVEN_POINTS)
     return np.unique(np.concatenate([orbit.times[steps.ravel()], even]))

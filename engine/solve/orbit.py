@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Flags, Floats
+from engine.arrays import Flags, Floats, Integers
 from engine.model.definition import Model
 from engine.model.numbers import show_number
 from engine.solve.integration import MOST_MEMORY, Integration
@@ -24,10 +24,11 @@ class Orbit:
     times: Floats  # the ends of the steps
     polynomials: Floats  # (steps, TERMS, states)
     failure: str | None  # why it ends early, if it does
+    peaks: Integers | None  # `Peaks.steps`, if they were noted
 
     @staticmethod
-    def of(run: Integration, start: Floats) -> Orbit:
-        return Orbit(run.system.model, start, run.present, *run.kept(), _failure(run))
+    def of(run: Integration, start: Floats, peaks: Integers | None = None) -> Orbit:
+        return Orbit(run.system.model, start, run.present, *run.kept(), _failure(run), peaks)
 
     @property
     def end(self) -> float:

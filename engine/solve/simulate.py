@@ -14,6 +14,7 @@ from engine.scenario import Scenario
 from engine.solve.integration import Integration
 from engine.solve.native import loaded
 from engine.solve.orbit import DEFAULT_TOLERANCE, Orbit
+from engine.solve.peaks import Peaks
 from engine.solve.structs import Status
 
 _FIRST_REPORT, _LATER_REPORTS = 0.015, 0.15
@@ -44,8 +45,11 @@ def simulate(
     if switches[-1] < scenario.until:
         switches = np.zeros(0)
 
+    peaks = {run: Peaks() for run in runs}
+
     def so_far(complete: bool) -> Simulation:
-        return Simulation(scenario, tuple(map(Orbit.of, runs, starts)), switches, complete)
+        orbits = map(Orbit.of, runs, starts, (found.steps for found in peaks.values()))
+        return Simulation(scenario, tuple(orbits), switches, complete)
 
     loaded("advance")  # not on the clock
     report_at = time.perf_counter() + _FIRST_REPORT
@@ -57,6 +61,7 @@ def simulate(
                 report_at = time.perf_counter() + _LATER_REPORTS
             run.make_room(scenario.until, stop)
             run.advance(scenario.until, stop, steps)
+            peaks[run].read(run.kept()[1])
     yield so_far(complete=True)
 
 

@@ -97,7 +97,11 @@ async def export_panel(window: MainWindow) -> None:
     name = f"{window.document.scenario.model.id} {panel.name}"
     if not (path := await dialogs.file_to_write(window, "Export", name, kind)):
         return
-    with _progress(window) as go_on, panel.standing_alone(kind != ".gif"):
+    with (
+        _progress(window) as go_on,
+        window.docks.showing(panel),
+        panel.standing_alone(kind != ".gif"),
+    ):
         surface = await _ready(window, panel, go_on)
         if not go_on(0):
             return
@@ -112,7 +116,7 @@ async def export_panel(window: MainWindow) -> None:
 async def copy_panel(window: MainWindow, panel: Panel | None = None, dpi: int = _SHARP) -> None:
     window.player.stop()
     panel = panel or _likeliest(window)
-    with _progress(window) as go_on, panel.standing_alone():
+    with _progress(window) as go_on, window.docks.showing(panel), panel.standing_alone():
         surface = await _ready(window, panel, go_on)
         if go_on(0):
             QApplication.clipboard().setImage(image_of(surface, dpi))
@@ -137,7 +141,6 @@ def _progress(window: MainWindow) -> Iterator[Callable[[float], bool]]:
 
 
 async def _ready(window: MainWindow, panel: Panel, go_on: Callable[[float], bool]) -> Surface:
-    window.docks.bring_forward(panel.name)
     await asyncio.sleep(0.02)  # for the docks to take their sizes
     while go_on(0) and not (window.feeds.can_analyse and window.feeds.settled(panel)):
         await asyncio.sleep(0.01)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from engine.analysis.explanation import as_json, explanation
+from engine.analysis.floquet import log_multipliers
 from engine.analysis.manifolds import portray
-from engine.analysis.outcome import NEUTRAL
+from engine.analysis.outcome import NEUTRAL, UNDECIDED
 from engine.built_ins import model_ids
 from engine.errors import InputError
 from engine.jobs import finish
@@ -53,3 +54,17 @@ def test_a_result_or_a_message_that_names_it(model, name):
 )
 def test_identical_species_are_neutral(scenario):
     assert verdict_of(scenario).outcome == NEUTRAL
+
+
+def test_exponents_that_overflow_are_unknown_and_no_fault():
+    with np.errstate(all="ignore"):
+        logs = log_multipliers(np.full((3, 2, 2), 1.5e308))
+    assert np.isnan(logs).all()
+
+
+def test_unknown_exponents_are_not_taken_for_zero(monkeypatch):
+    monkeypatch.setattr(
+        "engine.analysis.floquet.eigenvalues", lambda matrix: np.full(len(matrix), np.nan + 0j)
+    )
+    verdict = verdict_of(built("periodic-lotka-volterra"), use_theory=False)
+    assert verdict.outcome == UNDECIDED and "exponents" in verdict.findings.reason

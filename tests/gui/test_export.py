@@ -52,6 +52,21 @@ async def test_a_vector_file_matches_the_screen(window, tmp_path):
         assert np.corrcoef(coarse(drawn).ravel(), coarse(screen).ravel())[0, 1] > 0.95
 
 
+@in_window()
+async def test_exporting_leaves_the_docks_as_they_were(window, tmp_path):
+    def in_view():
+        return {name for name, panel in window.panels.items() if panel.in_view}
+
+    window.docks.of["period-map"].close()
+    await settled(window)
+    before = in_view()
+    for name in ("bifurcation", "period-map"):
+        assert name not in before and await export(window, name, tmp_path / f"{name}.png")
+        await settled(window)
+        assert in_view() == before
+    assert window.docks.of["period-map"].isHidden()
+
+
 @in_window("li-delay")
 async def test_every_panel_gives_a_pdf_and_a_table(window, tmp_path):
     window.document.set_values({"tau1": 0, "tau2": 0})  # quick basins

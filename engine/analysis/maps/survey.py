@@ -14,6 +14,7 @@ from engine.analysis.newton import Solution, settle
 from engine.analysis.outcome import BISTABLE, BOTH, EXTINCTION, NEUTRAL, PERSISTS, UNDECIDED, WINS
 from engine.analysis.search import neutral_start, with_species
 from engine.analysis.share_line import ShareLine
+from engine.analysis.spectrum import eigenvalues
 from engine.arrays import Flags, Floats, Integers
 
 
@@ -110,7 +111,7 @@ def _attracts(dynamics: Dynamics, solution: Solution, thorough: Flags) -> Flags:
             linear = Linearisation(dynamics, solution.points[[int(k)]], solution.jacobian[k])
             stable[k] = linear.roots()[0].real < 0
         return stable
-    values = np.linalg.eigvals(solution.jacobian[found][:, among][:, :, among])
+    values = eigenvalues(solution.jacobian[found][:, among][:, :, among])
     if dynamics.periodic:
         values = np.abs(1 + values * dynamics.periods(points)[:, None]) - 1
     stable[found] = (values.real < 0).all(axis=1)

@@ -28,6 +28,14 @@ def test_thinning_keeps_the_envelope_of_a_fast_oscillation():
     assert min(part.max() for part in np.array_split(orbit.states(t)[:, 0], 100)) > 0.99
 
 
+def test_one_spike_shows_among_half_a_million_steps():
+    equations = "x' = y\ny' = -x\nz' = (if t > 50000 and t < 50000.5 then 40 else 0) - 4 z"
+    orbit = orbit_of(typed(equations, until=80000, x=1, y=0, z=0), 1e-7)
+    t = drawing_times(orbit, 0, orbit.end)
+    assert len(t) < 10_000 and len(orbit.times) > 500_000
+    assert orbit.states(t)[:, 2].max() == pytest.approx(10 * (1 - np.exp(-2)), rel=1e-5)
+
+
 def test_every_branch_of_a_nullcline_is_drawn_and_no_pole():
     scenario = typed("x' = x (y - 1)^2 (y - 3 + x)\ny' = 1/(x - 1.52) - 1")
     marks = field_marks(scenario, Plane(0, 1), ((0, 4), (0, 4)), (4, 4))
