@@ -90,9 +90,7 @@ def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch]:
         [to_states(dynamics.model, v[:-1], present) for present, v, _ in seeds]
     ).reshape(-1, len(dynamics.positive))
     sizes = np.abs(found).max(axis=0, initial=0)
-    sizes = np.where(
-        sizes > 0, sizes, np.abs(dynamics.scenario.start) + (dynamics.scenario.start == 0)
-    )
+    sizes = np.where(sizes > 0, sizes, np.abs(dynamics.typical) + (dynamics.typical == 0))
     traced: list[tuple[Tracer, list[Node]]] = []
     for present, v, held in seeds:
         tracer = Tracer(dynamics, sweep, present, sizes)

@@ -15,6 +15,7 @@ from itertools import product
 
 import numpy as np
 
+from engine.analysis.scales import typical_start
 from engine.arrays import Flags, Floats, Integers, Numeric
 from engine.jobs import Stop
 from engine.model.calculus import derivative
@@ -86,6 +87,10 @@ class Dynamics:
         """The same at a looser tolerance: for searching, with the finds polished afterwards."""
         return Dynamics(self.scenario, self.stop, max(self.tolerance, ROUGH_TOLERANCE))
 
+    @cached_property
+    def typical(self) -> Floats:
+        return typical_start(self.scenario)
+
     def smooth_pieces(self) -> Iterator[Dynamics]:
         """The model with each min and max held to one side, in every way, if they are few."""
         kinks = _kinks(self.scenario.equations)
@@ -119,13 +124,16 @@ class Dynamics:
 
     def resolution(self, points: Points) -> Floats:
         """For each coordinate, the smallest drift that can be told from 0."""
+        return self.paces(points) * (10 * self.tolerance if self.periodic else 1e-12)
+
+    def paces(self, points: Points) -> Floats:
+        """For each coordinate, the size of the terms of its rate."""
         shares = _PACE_TIMES if self.periodic else np.zeros(1)
         t = np.outer(self.periods(points) if self.periodic else np.zeros(len(points)), shares)
         copies = points[np.repeat(np.arange(len(points)), len(shares))]
         rates, jacobian = self.rates(copies, t.ravel())
         pace = np.abs(rates) + (np.abs(jacobian) * self.sizes(copies.y)[:, None]).sum(axis=2)
-        pace = pace.reshape(len(points), len(shares), points.y.shape[1]).mean(axis=1)
-        return np.asarray(pace * (10 * self.tolerance if self.periodic else 1e-12))
+        return np.asarray(pace.reshape(len(points), len(shares), points.y.shape[1]).mean(axis=1))
 
     def flow(self, points: Points, duration: Numeric, tolerance: float = 1e-6) -> Points:
         """Where the points are after `duration`, from t = 0."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine.analysis.attractors import Rest
+from engine.analysis.outcome import UNDECIDED
 from engine.analysis.wording import basis, cautions, sentence, who
 from engine.blocks import Block, Check, Grid, Paragraph
 from engine.model.numbers import show_decade, show_number
@@ -50,12 +51,13 @@ def as_json(verdict: Verdict) -> dict[str, Any]:
     model, findings = verdict.scenario.model, verdict.findings
     names = model.state_names
     start = verdict.start_outcome
+    undecided = [sentence(verdict)] if verdict.outcome == UNDECIDED else []
     return {
         "outcome": verdict.outcome.word,
         "survivors": [names[model.species[k]] for k in verdict.outcome.survivors],
         "basis": "theorem" if verdict.proved else "numerical",
         "sentence": sentence(verdict),
-        "reason": " ".join([basis(verdict), *cautions(verdict)]),
+        "reason": " ".join([*undecided, basis(verdict), *cautions(verdict)]),
         "start_survivors": start and [names[model.species[k]] for k in start.survivors],
         "invasion_rates": {names[i]: _strict(rate) for i, rate in findings.invasion_rates.items()},
         "quantities": {figure.key: _strict(figure.value) for figure in verdict.figures},

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.analysis.attractors import Motion, Rest
-from engine.analysis.dynamics import Dynamics
-from engine.analysis.fate import LOST, fates
+from engine.analysis.dynamics import Dynamics, Points
 from engine.analysis.long_run import follow
+from engine.analysis.motions import find_motions, may_wander
 from engine.analysis.outcome import BISTABLE, NEUTRAL, UNDECIDED, Outcome
+from engine.analysis.scales import far_out
 from engine.analysis.search import MOST_SPECIES_LISTED, find_states
 from engine.analysis.shooting import saddle_between
 from engine.analysis.stability import classify
@@ -26,7 +27,9 @@ from engine.solve.orbit import Orbit
 
 _MOST_VARIATIONAL_STATES = 12
 """The variational equations grow with the square of the number of states."""
-_TRIAL_STARTS = 6
+_LEAST_CHANGE = 1e-9
+"""A share of a state below which the period map cannot measure a change."""
+NO_POPULATION = "none of its states is a population."
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,11 @@ class Findings:
         return next((rest for rest in self.rests if not rest.present[species].any()), None)
 
     @property
+    def ends(self) -> list[Rest | Motion]:
+        """All that a start might lead to, though it lack a species."""
+        return [*self.rests, *self.motions]
+
+    @property
     def attractors(self) -> list[Rest | Motion]:
         return [*(rest for rest in self.rests if rest.stability == "stable"), *self.motions]
 
@@ -56,17 +64,21 @@ def survivors(model: Model, present: Flags) -> Outcome:
 
 
 def investigate(dynamics: Dynamics) -> Findings:
-    scenario = dynamics.scenario
-    period = None if is_built_in(scenario.model) else scenario.period
-    if period and not repeats(scenario.equations.rates, period, scenario.parameter_values):
-        reason = f"the equations do not repeat with the period {show_number(period)}."
-        return Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))
+    if reason := _flaw_of_period(dynamics):
+        findings = Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))
+    else:
+        findings = _count_attractors(dynamics)
+    return _doubted(dynamics, findings)
+
+
+def _count_attractors(dynamics: Dynamics) -> Findings:
     findings, complete = Findings(limits=_limits(dynamics)), False
     if has_states(dynamics):
         solution, complete = find_states(dynamics)
         findings = replace(findings, rests=_thinned(classify(dynamics, solution)))
         findings = _with_saddle(dynamics, findings)
-    rates = {i: _invasion_rate(dynamics, findings.rests, i) for i in dynamics.species}
+    residents = {i: _resident(dynamics, findings.rests, i) for i in dynamics.species}
+    rates = {i: float(them.growth[i]) if them else np.nan for i, them in residents.items()}
     findings = replace(findings, invasion_rates=rates)
     if marginal := [rest for rest in findings.rests if rest.stability == "marginal"]:
         if blow_up := _blow_up(dynamics):
@@ -75,9 +87,10 @@ def investigate(dynamics: Dynamics) -> Findings:
             return replace(findings, reason="a state's exponents are beyond the range of numbers.")
         reason = "a state has an exponent of 0, as nearly as can be computed."
         return replace(findings, outcome=NEUTRAL, reason=reason)
-    if not complete or not findings.attractors or _may_wander(dynamics, findings.rests):
+    if not complete or not findings.attractors or may_wander(dynamics, findings.rests):
+        met = [them for them in residents.values() if isinstance(them, Motion)]
         try:
-            findings = replace(findings, motions=_motions(dynamics, findings.rests))
+            findings = replace(findings, motions=find_motions(dynamics, findings.rests, met))
         except ComputationError as error:
             return replace(findings, reason=str(error))
     attractors = findings.attractors
@@ -86,8 +99,40 @@ def investigate(dynamics: Dynamics) -> Findings:
     if not attractors:
         return replace(findings, reason="no attractor was found.")
     if not dynamics.species:
-        return replace(findings, reason="none of its states is a population.")
+        return replace(findings, reason=NO_POPULATION)
     return replace(findings, outcome=survivors(dynamics.model, attractors[0].present))
+
+
+def _flaw_of_period(dynamics: Dynamics) -> str:
+    scenario = dynamics.scenario
+    if not (period := scenario.period):
+        return ""
+    rates, values = scenario.equations.rates, scenario.parameter_values
+    if not is_built_in(scenario.model) and not repeats(rates, period, values):
+        return f"the equations do not repeat with the period {show_number(period)}."
+    if 0 < period * _paces(dynamics, dynamics.typical[None]).max() < _LEAST_CHANGE:
+        return "in so short a period the states change by no more than their rounding."
+    return ""
+
+
+def _doubted(dynamics: Dynamics, findings: Findings) -> Findings:
+    """Far beyond the sliders, a gap in the search or an exponent of 0 may be rounding's work."""
+    if not (culprits := far_out(dynamics.scenario)):
+        return findings
+    if findings.outcome == NEUTRAL:
+        paces = _paces(dynamics, np.array([rest.values for rest in findings.rests]))
+        if not paces.max() < paces[paces > 0].min(initial=np.inf) / _LEAST_CHANGE:
+            findings = replace(findings, outcome=UNDECIDED, reason="its rates differ too widely.")
+    elif findings.outcome != UNDECIDED and np.isnan([*findings.invasion_rates.values()]).any():
+        findings = replace(findings, outcome=UNDECIDED, reason="a state could not be found.")
+    if findings.outcome == UNDECIDED:
+        return replace(findings, reason=f"with {culprits}, {findings.reason}")
+    return findings
+
+
+def _paces(dynamics: Dynamics, states: Floats) -> Floats:
+    points = Points.at(dynamics.scenario, states)
+    return dynamics.paces(points) / dynamics.sizes(points.y)
 
 
 def has_states(dynamics: Dynamics) -> bool:
@@ -131,15 +176,6 @@ def _thinned(rests: list[Rest]) -> list[Rest]:
     return [rest for rest in rests if rest.inner_sign or rest in lines.values()]
 
 
-def _may_wander(dynamics: Dynamics, rests: Sequence[Rest]) -> bool:
-    """Whether a cycle or chaos might attract, beside the stable states."""
-    encircled = any(
-        rest.inner_sign > 0 and (rest.inner[0].imag or (rest.inner.real > 0).sum() > 1)
-        for rest in rests
-    )
-    return encircled or len(dynamics.species) > 2
-
-
 def _blow_up(dynamics: Dynamics) -> str:
     """Why the scenario's own orbit ends early, if it does."""
     run = Integration.of(dynamics.scenario, dynamics.scenario.start, 1e-6)
@@ -147,36 +183,13 @@ def _blow_up(dynamics: Dynamics) -> str:
     return Orbit.of(run, dynamics.scenario.start).failure or ""
 
 
-def _full_start(dynamics: Dynamics) -> Floats:
-    start = dynamics.scenario.start
-    return np.where(dynamics.logarithmic & (start == 0), 1.0, start)
-
-
-def _motions(dynamics: Dynamics, rests: Sequence[Rest]) -> list[Motion]:
-    """The attractors, other than stable states, that several starts lead to."""
-    start = _full_start(dynamics)
-    shifts = np.random.default_rng(0).normal(0, 1.5, (_TRIAL_STARTS, len(start)))
-    starts = np.vstack([start, start * np.exp(shifts * dynamics.logarithmic)])
-    if any(rest.stability == "stable" for rest in rests):
-        starts = starts[fates(dynamics, rests, starts, patience=0.5) == LOST]
-    motions: dict[bytes, Motion] = {}
-    for trial in starts[:3]:
-        motion = follow(dynamics.scenario, trial, dynamics.stop)
-        listed = [rest for rest in rests if (rest.present == motion.present).all()]
-        settled = motion.kind == "steady" or motion.period == dynamics.scenario.period is not None
-        if not (settled and listed) and not (motion.growth > 0).any():
-            motions.setdefault(motion.present.tobytes(), motion)
-    return list(motions.values())
-
-
-def _invasion_rate(dynamics: Dynamics, rests: Sequence[Rest], invader: int) -> float:
-    """Its growth when rare beside the attractor of the others."""
+def _resident(dynamics: Dynamics, rests: Sequence[Rest], invader: int) -> Rest | Motion | None:
+    """The attractor of the other species, if it can be found."""
     others = np.arange(len(dynamics.logarithmic)) != invader
     residents = [r for r in rests if not r.present[invader] and r.sign_against(others) <= 0]
     if residents:  # of several, the fullest
-        return float(max(residents, key=lambda rest: rest.present.sum()).growth[invader])
+        return max(residents, key=lambda rest: rest.present.sum())
     try:
-        start = _full_start(dynamics) * others
-        return float(follow(dynamics.scenario, start, dynamics.stop).growth[invader])
+        return follow(dynamics.scenario, dynamics.typical * others, dynamics.stop)
     except ComputationError:
-        return np.nan
+        return None

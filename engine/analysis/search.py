@@ -23,11 +23,8 @@ class Search(NamedTuple):
 
 
 def neutral_start(dynamics: Dynamics, parameters: Floats) -> Points:
-    """The scenario's start without its species. It serves only as a hint at the sizes."""
-    start = dynamics.scenario.start
-    hints = Points.at(
-        dynamics.scenario, np.where(dynamics.positive & (start == 0), 1.0, start)[None]
-    )
+    """A typical start without its species. It serves only as a hint at the sizes."""
+    hints = Points.at(dynamics.scenario, dynamics.typical[None])
     y, present = (np.tile(row, (len(parameters), 1)) for row in (hints.y, ~dynamics.logarithmic))
     return Points(parameters, y, present)
 

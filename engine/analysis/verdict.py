@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.analysis.attractors import Motion, Rest
 from engine.analysis.dynamics import Dynamics
-from engine.analysis.fate import LOST, fates
+from engine.analysis.fate import fates
 from engine.analysis.long_run import follow
 from engine.analysis.numerical import Findings, investigate, survivors
 from engine.analysis.outcome import BISTABLE, UNDECIDED, Outcome
+from engine.analysis.targets import LOST
 from engine.errors import ComputationError
 from engine.jobs import Stop
 from engine.model.seasons import varies
@@ -80,9 +81,9 @@ def analyse(scenario: Scenario, stop: Stop, use_theory: bool = True) -> Verdict:
 
 def _destination(dynamics: Dynamics, findings: Findings) -> Rest | Motion | None:
     start = dynamics.scenario.start
-    index = fates(dynamics, findings.rests, start[None], 0.5 if findings.motions else 1.0)[0]
+    index = fates(dynamics, findings.ends, start[None])[0]
     if index != LOST:
-        return findings.rests[int(index)]
+        return findings.ends[int(index)]
     try:
         return follow(dynamics.scenario, start, dynamics.stop) if findings.motions else None
     except ComputationError:

@@ -10,9 +10,9 @@ from itertools import pairwise
 import contourpy
 import numpy as np
 
-from engine.analysis.maps.basins import FIRST_STATE, NOT_SETTLED, BasinMap
+from engine.analysis.attractors import Rest
+from engine.analysis.maps.basins import FIRST_END, BasinMap
 from engine.analysis.maps.outcome_map import OutcomeMap
-from engine.analysis.numerical import survivors
 from engine.analysis.outcome import Kind, Outcome
 from engine.analysis.wording import outcome_label
 from engine.arrays import Flags, Floats, Integers
@@ -55,23 +55,7 @@ def outcome_picture(source: OutcomeMap, invader: int | None) -> MapPicture:
 
 def basin_picture(source: BasinMap) -> MapPicture:
     (x, y), model = _positions(source), source.scenario.model
-    outcomes = {label: source.outcome(label) for label in _present(source.labels)}
-    names = {label: outcome_label(model, outcome) for label, outcome in outcomes.items()}
-    pair, dots = [model.state_names.index(axis.name) for axis in (source.x, source.y)], []
-    for label, outcome in outcomes.items():
-        if label >= FIRST_STATE:
-            across, up = source.findings.rests[label - FIRST_STATE].values[pair]
-            dots.append(
-                Dots(source.x.position(across), source.y.position(up), label="Where they end")
-            )
-            if list(outcomes.values()).count(outcome) > 1 or not model.species:
-                names[label] = f"To ({show_number(across, 3)}, {show_number(up, 3)})"
-        elif label == NOT_SETTLED:
-            names[label] = "Undecided"
-            if len(motions := source.findings.motions) == 1:
-                kind = "the cycle" if motions[0].kind == "cycle" else "the attractor"
-                names[label] = f"To no stable state: presumably to {kind}"
-                outcomes[label] = survivors(model, motions[0].present)
+    pair = [model.state_names.index(axis.name) for axis in (source.x, source.y)]
     # A start on an axis lacks a species; a sliver for that would only confuse.
     inner = source.labels.copy()
     for edge, beside, values in (
@@ -80,14 +64,23 @@ def basin_picture(source: BasinMap) -> MapPicture:
     ):
         if values[0] == 0:
             edge[:] = beside
-    shown = _present(inner)
-    fills, labels = _regions(x, y, inner, {k: outcomes[k] for k in shown}, names)
-    dots = [
-        dot
-        for dot, label in zip(dots, (k for k in outcomes if k >= FIRST_STATE), strict=True)
-        if label in shown
-    ]
-    return MapPicture(source, [*fills, *labels, *dots])
+    outcomes = {label: source.outcome(label) for label in _present(inner)}
+    names = {label: outcome_label(model, outcome) for label, outcome in outcomes.items()}
+    ends: list[Mark] = []
+    for label in (label for label in outcomes if label >= FIRST_END):
+        end = source.findings.ends[label - FIRST_END]
+        across, up = (end.values[None] if isinstance(end, Rest) else end.path)[:, pair].T
+        where = source.x.position(across), source.y.position(up)
+        if isinstance(end, Rest) or end.kind == "steady":
+            name = f"To ({show_number(across[-1], 3)}, {show_number(up[-1], 3)})"
+            ends.append(Dots(where[0][-1], where[1][-1], label="Where they end"))
+        else:
+            name = "To the cycle" if end.kind == "cycle" else "To the attractor"
+            ends.append(Curve(*where, ink="cycle", weight=1.3, label="Where they keep moving"))
+        if list(outcomes.values()).count(outcomes[label]) > 1 or not model.species:
+            names[label] = name
+    fills, labels = _regions(x, y, inner, outcomes, names)
+    return MapPicture(source, [*fills, *ends, *labels])
 
 
 def _positions(source: OutcomeMap | BasinMap) -> tuple[Floats, Floats]:

@@ -8,19 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analysis.dynamics import Dynamics
-from engine.analysis.fate import LOST, fates
+from engine.analysis.fate import fates
 from engine.analysis.maps.lattice import Probed, refine
 from engine.analysis.maps.sharing import on_all_cores
 from engine.analysis.numerical import Findings, investigate, survivors
 from engine.analysis.outcome import INVALID, UNDECIDED, Outcome
+from engine.analysis.targets import LOST
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError
 from engine.jobs import Stop
 from engine.scenario import Scenario
 from engine.sweep import Sweep, allowed
 
-NOT_ALLOWED, NOT_SETTLED, FIRST_STATE = 0, 1, 2
-"""The labels of the cells; `FIRST_STATE + k` leads to `findings.rests[k]`."""
+NOT_ALLOWED, NOT_SETTLED, FIRST_END = 0, 1, 2
+"""The labels of the cells; `FIRST_END + k` leads to `findings.ends[k]`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,13 @@ class BasinMap:
     progress: float
 
     def outcome(self, label: int) -> Outcome:
-        if label >= FIRST_STATE:
-            return survivors(self.scenario.model, self.findings.rests[label - FIRST_STATE].present)
+        if label >= FIRST_END:
+            return survivors(self.scenario.model, self.findings.ends[label - FIRST_END].present)
         return INVALID if label == NOT_ALLOWED else UNDECIDED
 
     @property
     def codes(self) -> Integers:
-        known = range(FIRST_STATE + len(self.findings.rests))
+        known = range(FIRST_END + len(self.findings.ends))
         return np.array([self.outcome(label).code for label in known])[self.labels]
 
 
@@ -64,8 +65,8 @@ def basin_map(
             for name, column in values.items():
                 starts[:, names.index(name)] = column
             valid, labels = allowed(scenario, values), np.full(len(cells), NOT_ALLOWED)
-            found = fates(dynamics, findings.rests, starts[valid], 0.4 if findings.motions else 1.0)
-            labels[valid] = np.where(found == LOST, NOT_SETTLED, FIRST_STATE + found)
+            found = fates(dynamics, findings.ends, starts[valid])
+            labels[valid] = np.where(found == LOST, NOT_SETTLED, FIRST_END + found)
             return Probed(labels, np.zeros((0, len(cells))), np.full(len(cells), np.inf))
 
         return on_all_cores(len(rows), 0, compute)
