@@ -26,9 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             return open_window(arguments)
         if arguments.command == "figure":
-            from gui.figure import draw_figure
+            with runner.ending_at_once_on_interrupt():
+                from gui.figure import draw_figure
 
-            return draw_figure(arguments)
+                return draw_figure(arguments)
         from engine.commands.printing import COMMANDS
 
         return COMMANDS[arguments.command](arguments)

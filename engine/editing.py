@@ -47,9 +47,10 @@ def with_equations(scenario: Scenario, equations: str, period: str, earlier: Sce
         note=scenario.note,
     )
     values: Changes = {**earlier.choices, **earlier.values, **scenario.choices, **scenario.values}
-    kept = {
-        name: value for name, value in values.items() if name in {*edited.values, *edited.choices}
-    }
+    # A state whose rate is typed second was a parameter meanwhile, and that value is no start.
+    promoted = set(model.state_names) - {*scenario.model.state_names, *earlier.model.state_names}
+    names = {*edited.values, *edited.choices} - {n for n in promoted if values.get(n) == 1}
+    kept = {name: value for name, value in values.items() if name in names}
     with suppress(InputError):
         return edited.changed(kept)
     for name, value in kept.items():  # a value may not suit its name's new role
@@ -66,10 +67,14 @@ def typed_period(model: Model) -> str:
     return str(model.entries.get("period", ""))
 
 
-def run_together(model: Model) -> str:
-    """A hint at a product typed without its space, if a state is no species for want of one."""
+def likely_slip(model: Model) -> str:
+    """A hint at a parameter that was probably meant as a state, or as a product with one."""
     others = [state.name for state in model.states if state.role == "other"]
-    for name in (parameter.name for parameter in model.parameters):
+    states = {name.lower(): name for name in model.state_names}
+    for parameter in model.parameters:
+        name = parameter.name
+        if name.lower() in states and parameter.meaning == name:
+            return f"{name} and {states[name.lower()]} are two names: case matters."
         for state in others:
             factor = name.removesuffix(state)
             if factor != name and len(factor.rstrip("0123456789")) == 1:

@@ -189,4 +189,5 @@ def _option(name: str, typed: str, options: tuple[str, ...]) -> str:
     for option in sorted(options, key=lambda option: option != typed):
         if option.lower() == typed.strip().lower():
             return option
-    raise InputError(f"{name} must be one of {', '.join(options)}, not {typed!r}.", name)
+    hint = suggestion(typed, options)
+    raise InputError(f"{name} must be one of {', '.join(options)}, not {typed!r}.{hint}", name)

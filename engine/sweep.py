@@ -32,7 +32,9 @@ class Sweep:
         if len(parts) < 2 or parts[2:] not in ([], ["log"]):
             raise InputError(f"write a range as {name}=0:10 or {name}=0.1:10:log, not {text!r}.")
         low, high = (read_number(part, name) for part in parts[:2])
-        if not 1e-12 * abs(low) < high - low < 1e300:
+        if high - low >= 1e300:
+            raise InputError(f"the range of {name} must be narrower than 1e300.")
+        if high - low <= 1e-12 * abs(low):
             raise InputError(f"the range of {name} must run from a lower to a higher number.")
         if parts[2:] and low <= 0:
             raise InputError(f"a logarithmic range of {name} must start above 0.")

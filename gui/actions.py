@@ -8,9 +8,9 @@ from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QPlainTextEdit, QWidget
 
 from engine.scenario import Scenario
 from gui.export.dialog import copy_panel, export_panel
@@ -36,6 +36,8 @@ class Action:
 
 
 _PANEL_KEYS = [f"Ctrl+{digit}" for digit in range(1, 10)]
+_CLAIMED_BY_TEXT_BOXES = ("Ctrl+D", "Ctrl+E")
+"""On Linux, for editing as in Emacs."""
 
 MENUS: dict[str, list[Action | None]] = {
     "&File": [
@@ -212,9 +214,10 @@ class Commands(QObject):
         menus = {title: window.menuBar().addMenu(title) for title in MENUS}
         for title, records in MENUS.items():
             for record in records:
-                menus[title].addAction(self.of[record.id]) if record else menus[
-                    title
-                ].addSeparator()
+                if record:
+                    menus[title].addAction(self.of[record.id])
+                else:
+                    menus[title].addSeparator()
         self._recent = QMenu("Open &Recent", window)
         menus["&File"].insertMenu(self.of["examples"], self._recent)
         menus["&File"].aboutToShow.connect(self._list_recent)
@@ -227,7 +230,21 @@ class Commands(QObject):
             menus["&View"].addAction(self._panels[name])
         for signal in (window.document.changed, window.player.toggled, look.changed):
             signal.connect(self.update)
+        if isinstance(app := QApplication.instance(), QApplication):
+            app.focusChanged.connect(self._watch_keys)
         self.update()
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        """Keep a text box from hearing of a key that is ours."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            return QKeySequence(event.keyCombination()).toString() in _CLAIMED_BY_TEXT_BOXES
+        return False
+
+    def _watch_keys(self, left: QWidget | None, entered: QWidget | None) -> None:
+        if left:
+            left.removeEventFilter(self)
+        if isinstance(entered, QLineEdit | QPlainTextEdit):
+            entered.installEventFilter(self)
 
     def update(self) -> None:
         window = self._window

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import QApplication
 import resources
 from engine.built_ins import model_ids
 from engine.catalogue import example_ids, find_source
-from engine.commands.arguments import opened_from
 from engine.commands.runner import BAD_INPUT, warn
+from engine.commands.source import opened_from
 from engine.errors import InputError
 from engine.helper import Helper
 from engine.process import give_memory_back

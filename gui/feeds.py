@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine import tasks
-from engine.errors import ComputationError
+from engine.errors import ComputationError, InputError
 from engine.helper import Helper
 from engine.jobs import PATIENCE, Job, Stop, Stopped, Worker
 from engine.log import describe_failure
@@ -39,12 +39,12 @@ class Feed(QObject, Generic[T]):
         feeds: Feeds,
         patience: float = PATIENCE,
         in_helper: bool = False,
-        lasting: bool = False,
+        for_any_model: bool = False,
     ) -> None:
-        """A `lasting` one outlives the model."""
+        """Unless it is `for_any_model`, it forgets its result when another model is opened."""
         super().__init__()
         self.latest: T | None = None
-        self.problem = ""
+        self.problem, self.refused = "", False  # why there is no result, and if for bad input
         self.owner: object = None  # the one panel that shows it, if it can be slow
         self.behind = False  # `latest` answers an earlier question, and has for a while
         self.worker: Worker[T] = Worker(
@@ -54,7 +54,7 @@ class Feed(QObject, Generic[T]):
         self._question: object = None
         self._lateness = QTimer(self, singleShot=True, interval=_LATE)
         self._lateness.timeout.connect(self._fall_behind)
-        if not lasting:
+        if not for_any_model:
             feeds.document.opened.connect(self.clear)
         feeds.all.append(self)
 
@@ -88,6 +88,7 @@ class Feed(QObject, Generic[T]):
         self.updated.emit()
 
     def _fail(self, error: Exception) -> None:
+        self.refused = isinstance(error, InputError)
         self._receive(None, describe_failure(error))
 
     def _fall_behind(self) -> None:

@@ -2,13 +2,15 @@
 
 import os
 import re
+import signal
 import sys
 from argparse import Namespace
 
 from PySide6.QtCore import QSize, Qt, qInstallMessageHandler
 
-from engine.commands.arguments import scenario_from
-from engine.errors import InputError, suggestion
+from engine.commands.runner import warn
+from engine.commands.source import scenario_from
+from engine.errors import ComputationError, InputError, suggestion
 from engine.model.numbers import read_number
 from engine.scenario import Scenario
 from gui.application import run
@@ -59,12 +61,24 @@ async def _draw(scenario: Scenario, arguments: Namespace, size: QSize, dpi: floa
             window.docks.follow_scene()
         await window.feeds.start()
         await window.feeds.settle()
+        _report_problems(window, panel)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # so that no draft of the file is left
         if panel and isinstance(panel.surface, Surface):
             save_picture(panel.surface, arguments.out, arguments.out.suffix.lower(), dpi)
         else:
             save_image(window.grab().toImage(), arguments.out)
     finally:
         await window.finish()
+
+
+def _report_problems(window: MainWindow, panel: Panel | None) -> None:
+    """A picture that would hold nothing but a message is not worth saving."""
+    for feed in panel.sources if panel else [window.feeds.simulation]:
+        if feed.problem:
+            raise (InputError if feed.refused else ComputationError)(feed.problem)
+    simulation = window.feeds.simulation.latest
+    if simulation and (failure := simulation.orbits[0].failure):
+        warn(f"warning: {failure}")
 
 
 def _alone(window: MainWindow, arguments: Namespace) -> Panel:
@@ -75,7 +89,10 @@ def _alone(window: MainWindow, arguments: Namespace) -> Panel:
         raise InputError(f"{arguments.panel!r} is not a panel.{hint}")
     if not panel.applies(window.document.scenario):
         raise InputError(f"the panel {panel.name} has nothing to show for this model.")
-    panel.configure(**panel.axis_settings(arguments.x, arguments.y))
+    axes = panel.axis_settings(arguments.x, arguments.y)
+    if (arguments.x or arguments.y) and not axes:
+        warn(f"warning: the panel {panel.name} has no axes to choose, so --x and --y are ignored.")
+    panel.configure(**axes)
     panel.setParent(None)
     panel.controls.hide()
     panel.stands_alone = True

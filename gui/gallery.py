@@ -27,7 +27,8 @@ from engine.pictures.marks import Chart
 from engine.saving import fingerprint
 from gui.export.pictures import save_image
 from gui.feeds import Feed, Feeds
-from gui.plot.painting import Frame, paint_marks
+from gui.plot.frame import Frame
+from gui.plot.painting import paint_marks
 from gui.theme import Palette, look
 
 _PICTURE = QSize(196, 110)
@@ -69,7 +70,7 @@ class Gallery(QDialog):
             column.addWidget(part)
         self._open.setDefault(True)  # only once the buttons are in the dialog
         self.resize(QSize(1160, 860).boundedTo(self.screen().availableSize() - QSize(60, 70)))
-        self._feed: Feed[tuple[str, Chart]] = Feed(feeds, in_helper=True, lasting=True)
+        self._feed: Feed[tuple[str, Chart]] = Feed(feeds, in_helper=True, for_any_model=True)
         self._feed.updated.connect(self._receive)
         feeds.started.connect(self._ask)
         self.search.textChanged.connect(self._filter)

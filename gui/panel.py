@@ -15,7 +15,7 @@ from engine.scenario import Scenario
 from engine.tables import Row, block_rows
 from gui import panels
 from gui.document import Document
-from gui.feeds import Feeds
+from gui.feeds import Feed, Feeds
 from gui.sheet import Sheet
 from gui.typesetter import Typesetter
 from gui.widgets import flat_button
@@ -56,6 +56,7 @@ class Panel(QWidget):
         layout.addWidget(surface, 1)
         surface.setAccessibleName(self.title)
         self.in_view = self.stands_alone = False
+        self.sources: list[Feed[Any]] = []  # without whose results it has nothing to show
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -69,6 +70,10 @@ class Panel(QWidget):
     def rows(self) -> Iterable[Row]:
         """Its data, for export."""
         return block_rows(self.surface.blocks) if isinstance(self.surface, Sheet) else []
+
+    def follow(self, feed: Feed[Any]) -> None:
+        self.sources.append(feed)
+        feed.updated.connect(self.refresh)
 
     def refresh(self) -> None:
         """Bring the panel up to date, if anyone can see it."""

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from engine.errors import InputError
 from engine.scenario import Scenario
 from gui.document import Document
-from gui.forms.slider import Reach, reach_of
+from gui.forms.reach import Reach, reach_of
 
 _FRAME = 16
 _SWEEP_SECONDS, _ORBIT_SECONDS = 8.0, 12.0

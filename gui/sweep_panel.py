@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from engine.errors import InputError
 from engine.jobs import Job
-from engine.model.symbols import plain_text, rich_text
-from engine.pictures.markers import marker, moved_to
-from engine.pictures.marks import Range
+from engine.model.symbols import plain_text
+from engine.pictures.markers import moved_to
+from engine.pictures.marks import Range, quantity_symbol
 from engine.sweep import Sweep
-from engine.tables import Row, map_rows, rate_rows
 from gui.feeds import Feed
 from gui.panel import Services
 from gui.plot.plot import Plot
 from gui.plot_panel import PlotPanel
 from gui.widgets import check_box, offer, option_box
-
-if TYPE_CHECKING:
-    from engine.pictures.maps import MapPicture
 
 _ZOOM_PAUSE = 150
 
@@ -53,8 +48,7 @@ class SweepPanel(PlotPanel):
         self.zoom_pause.timeout.connect(self._adopt_view)
         self.canvas.zoomed.connect(self.zoom_pause.start)
         self.canvas.clicked.connect(self._move_marker)
-        self.feed.updated.connect(self.refresh)
-        self.document.changed.connect(self.refresh)  # the marker follows a drag at once
+        self.follow(self.feed)
 
     def candidates(self) -> list[str]:
         """The names that an axis can have, the best defaults first."""
@@ -67,21 +61,8 @@ class SweepPanel(PlotPanel):
         raise NotImplementedError
 
     def draw(self, axes: list[Sweep], result: Any) -> float:
-        """Show a result, or None, and return its progress. By default it is a `MapPicture`."""
-        # After a zoom the old map stays, in its place, until the new one comes.
-        picture: MapPicture | None = result
-        kinds = [(a.name, a.log) for a in (picture.source.x, picture.source.y)] if picture else []
-        if not picture or kinds != [(axis.name, axis.log) for axis in axes]:
-            picture = None
-        self.plot.view.show_backdrop(picture.marks if picture else ())
-        self.plot.show_marks(marker(self.document.scenario, axes))
-        return picture.source.progress if picture else 0.0
-
-    def rows(self) -> Iterable[Row]:
-        if not (picture := self.feed.latest):
-            return []
-        has_rates = getattr(picture.source, "rates", None) is not None
-        return rate_rows(picture.source) if has_rates else map_rows(picture.source)
+        """Show a result, or None, and return its progress."""
+        raise NotImplementedError
 
     def axes(self, settings: Any = None) -> list[Sweep]:
         scenario, found = self.document.scenario, []
@@ -100,6 +81,10 @@ class SweepPanel(PlotPanel):
         sweeps = {axis: Sweep.read(text, self.document.scenario) for axis, text in given.items()}
         if len({sweep.name for sweep in sweeps.values()}) < len(sweeps):
             raise InputError("--x and --y must differ.")
+        taken = {sweep.name for sweep in sweeps.values()}
+        for axis, own in zip(self.axis_names, self.axes(), strict=False):
+            if axis not in sweeps and own.name in taken:
+                sweeps[axis] = next(other for other in self.axes() if other.name not in taken)
         return {axis: str(sweep) for axis, sweep in sweeps.items()}
 
     def set_in_view(self, in_view: bool) -> None:
@@ -146,6 +131,9 @@ class SweepPanel(PlotPanel):
         self.canvas.forget_views()
         self._set_axes(sweeps)
 
+    def _on_change(self) -> None:
+        self.refresh()  # even in a drag, which the marker follows at once
+
     def _show_axes(self, axes: list[Sweep]) -> None:
         scenario = self.document.scenario
         quantities = scenario.model.quantities
@@ -157,7 +145,7 @@ class SweepPanel(PlotPanel):
             offer(box, options, sweep.name)
             log.setChecked(sweep.log)
             quantity = quantities[sweep.name]
-            symbol = rich_text(quantity.symbol) + "(0)" * (sweep.name in scenario.model.state_names)
+            symbol = quantity_symbol(scenario.model, quantity)
             meaning = f"{html.escape(quantity.meaning)}, " * (quantity.meaning != quantity.name)
             axis.describe(meaning + symbol, sweep.log, short=symbol)
         if axes != self._shown_axes:

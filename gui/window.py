@@ -225,6 +225,7 @@ class MainWindow(QMainWindow):
 
     def _leave_stage(self) -> None:
         if self._layout_behind_stage:
+            self.player.stop()  # the form and the docks do not rearrange during a sweep
             (geometry, layout), self._layout_behind_stage = self._layout_behind_stage, None
             look.apply(look.palette)
             self.restoreGeometry(geometry)

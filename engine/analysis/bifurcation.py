@@ -40,6 +40,7 @@ class Branch:
     present: Flags
     parameters: Floats  # (points,)
     stable: Flags  # (points - 1,): from each point to the next
+    marginal: Flags  # likewise: neither stable nor unstable
     means: Floats  # (points, states), over a period
     lows: Floats
     highs: Floats
@@ -51,6 +52,7 @@ class Diagram:
     scenario: Scenario
     sweep: Sweep
     branches: list[Branch]
+    omits_lines: bool  # of states, which would be surfaces here
 
 
 def bifurcation_diagram(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterator[Diagram]:
@@ -60,8 +62,8 @@ def bifurcation_diagram(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterato
     if not has_states(dynamics):
         raise InputError("this model's states cannot be listed, so they cannot be followed either.")
     with np.errstate(all="ignore"):
-        branches = list(_branches(dynamics, _valid_part(scenario, sweep)))
-    yield Diagram(scenario, sweep, branches)
+        found = list(_branches(dynamics, _valid_part(scenario, sweep)))
+    yield Diagram(scenario, sweep, [branch for branch in found if branch], None in found)
 
 
 def _valid_part(scenario: Scenario, sweep: Sweep) -> Sweep:
@@ -77,8 +79,11 @@ def _valid_part(scenario: Scenario, sweep: Sweep) -> Sweep:
     )
 
 
-def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch]:
-    """From the states at a few values, and from each branch point that turns up on the way."""
+def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch | None]:
+    """From the states at a few values, and from each branch point that turns up on the way.
+
+    None stands for states that are not isolated, among which a curve could wander anywhere.
+    """
     seeds: list[tuple[Flags, Floats, int]] = []  # who is present, v, and the entry to hold
     for share in _SEED_SHARES:
         there = dynamics.scenario.changed({sweep.name: sweep.at(share)})
@@ -102,6 +107,9 @@ def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch]:
             or any(tracer.passes(seed.v, nodes) for nodes in same)
         ):
             continue
+        if _is_on_a_line(tracer, seed):
+            yield None
+            continue
         traced.append((tracer, tracer.trace(seed)))
         branch, crossings = _described(*traced[-1])
         for node, newcomer in crossings:
@@ -112,6 +120,19 @@ def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch]:
             yield branch
         if len(traced) == _MOST_BRANCHES:
             return
+
+
+def _is_on_a_line(tracer: Tracer, node: Node) -> bool:
+    """At a fold an exponent is 0 too, but not a step further on."""
+
+    def is_singular(node: Node) -> bool:
+        rests = classify(tracer.dynamics, tracer.solution([node]))
+        return any(rest.inner_sign == 0 and not rest.inner[0].imag for rest in rests)
+
+    if not is_singular(node):
+        return False
+    beside = tracer.corrected(node.v + 0.01 * node.tangent)
+    return beside is None or is_singular(beside)
 
 
 def _described(tracer: Tracer, nodes: list[Node]) -> tuple[Branch, list[tuple[Node, int]]]:
@@ -168,12 +189,15 @@ def _branch(tracer: Tracer, path: list[tuple[Node, Rest, str, int | None]]) -> B
         for _, rest, kind, _ in path
     ]
     stable = np.array([bool(a if a is not None else b) for a, b in pairwise(verdicts)], dtype=bool)
+    is_marginal = np.array([rest.stability == "marginal" and not kind for _, rest, kind, _ in path])
+    marginal = is_marginal[:-1] & is_marginal[1:]
     landmarks = [
         Landmark(kind, float(parameters[k]), ranges[0, k], tracer.present, who)
         for k, (_, _, kind, who) in enumerate(path)
         if kind
     ]
-    return Branch(tracer.present, parameters, stable, ranges[0], ranges[1], ranges[2], landmarks)
+    means, lows, highs = ranges
+    return Branch(tracer.present, parameters, stable, marginal, means, lows, highs, landmarks)
 
 
 def _loss_of_stability(dynamics: Dynamics, unstable: Rest) -> str:

@@ -20,6 +20,8 @@ from engine.theory.statements import Condition, Theorem
 if TYPE_CHECKING:
     from engine.analysis.verdict import Verdict
 
+_TRENDS = {1: "grows", -1: "declines", 0: "too near 0 to tell"}
+
 
 def explanation(verdict: Verdict) -> list[Block]:
     """Everything that stands under the verdict's sentence."""
@@ -99,7 +101,7 @@ def _invasion_rates(verdict: Verdict) -> list[Block]:
         (
             state_title(verdict.scenario.model, i),
             "+" * (rate > 0) + show_number(rate) if np.isfinite(rate) else "unknown",
-            "grows" if rate > 0 else "declines" if rate < 0 else "",
+            _TRENDS.get(np.sign(rate), ""),
         )
         for i, rate in verdict.findings.invasion_rates.items()
     ]
@@ -121,9 +123,10 @@ def _states(verdict: Verdict) -> list[Block]:
             Paragraph(title, heading=True),
             Grid([row[not any(names) :] for row in rows], True),
         ]
-        blocks.append(
-            Paragraph("The exponent is the fastest rate at which a disturbance grows.", "faint")
-        )
+        note = "The exponent is the fastest rate at which a disturbance grows."
+        if any(rest.inner_sign == 0 and not rest.inner[0].imag for rest in rests):
+            note += " A marginal state may stand for a whole line of them."
+        blocks.append(Paragraph(note, "faint"))
     for motion in verdict.findings.motions:
         cycle = f"A cycle of period {show_number(motion.period or 0)}"
         kind = {"steady": "A steady state", "irregular": "An irregular motion"}.get(

@@ -29,7 +29,6 @@ _MOST_VARIATIONAL_STATES = 12
 """The variational equations grow with the square of the number of states."""
 _LEAST_CHANGE = 1e-9
 """A share of a state below which the period map cannot measure a change."""
-NO_POPULATION = "none of its states is a population."
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def _count_attractors(dynamics: Dynamics) -> Findings:
         findings = replace(findings, rests=_thinned(classify(dynamics, solution)))
         findings = _with_saddle(dynamics, findings)
     residents = {i: _resident(dynamics, findings.rests, i) for i in dynamics.species}
-    rates = {i: float(them.growth[i]) if them else np.nan for i, them in residents.items()}
+    rates = {i: _growth_beside(them, i) for i, them in residents.items()}
     findings = replace(findings, invasion_rates=rates)
     if marginal := [rest for rest in findings.rests if rest.stability == "marginal"]:
         if blow_up := _blow_up(dynamics):
@@ -99,7 +98,8 @@ def _count_attractors(dynamics: Dynamics) -> Findings:
     if not attractors:
         return replace(findings, reason="no attractor was found.")
     if not dynamics.species:
-        return replace(findings, reason=NO_POPULATION)
+        reason = "none of its states is a population, which would be a factor of its own rate."
+        return replace(findings, reason=reason)
     return replace(findings, outcome=survivors(dynamics.model, attractors[0].present))
 
 
@@ -193,3 +193,12 @@ def _resident(dynamics: Dynamics, rests: Sequence[Rest], invader: int) -> Rest |
         return follow(dynamics.scenario, dynamics.typical * others, dynamics.stop)
     except ComputationError:
         return None
+
+
+def _growth_beside(resident: Rest | Motion | None, invader: int) -> float:
+    """Exactly 0 where it cannot be told from 0, so that rounding does not pass for growth."""
+    if resident is None:
+        return np.nan
+    growth = float(resident.growth[invader])
+    is_unclear = isinstance(resident, Rest) and not resident.growth_signs[invader]
+    return 0.0 if is_unclear and np.isfinite(growth) else growth

@@ -32,7 +32,7 @@ def sentence(verdict: Verdict) -> str:
         case Kind.UNDECIDED:
             return f"Undecided: {reason.replace('Stopped at', 'an orbit stopped at')}"
         case Kind.NEUTRAL:
-            return "Neutral: these values lie on a boundary between outcomes."
+            return f"Neutral: {_balance(verdict)}."
         case Kind.BISTABLE if not model.species:
             return f"The start decides among {len(verdict.findings.attractors)} attractors."
         case Kind.BISTABLE if verdict.start_outcome is None:
@@ -83,6 +83,16 @@ def who(model: Model, attractor: Rest | Motion) -> str:
     if len(present) == len(model.species) > 1:
         return "both" if len(present) == 2 else "all"
     return ", ".join(model.states[model.species[k]].name for k in present) or "none"
+
+
+def _balance(verdict: Verdict) -> str:
+    """Some models are neutral at all values, so only a vanishing invasion rate shows a boundary."""
+    findings = verdict.findings
+    if verdict.proved or 0 in findings.invasion_rates.values():
+        return "these values lie on a boundary between outcomes"
+    if any(rest.inner_sign == 0 and rest.inner[0].imag for rest in findings.rests):
+        return "small cycles round a state neither grow nor shrink"
+    return "a state neither attracts nor repels"
 
 
 def _clause(model: Model, outcome: Outcome) -> str:

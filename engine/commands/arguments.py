@@ -6,15 +6,10 @@ import argparse
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from engine import __version__
-from engine.commands.runner import warn
 from engine.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    from engine.catalogue import Opened
-    from engine.scenario import Scenario
 
 _SUMMARIES = {
     "list": "name the built-in models and examples",
@@ -41,33 +36,6 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
             raise InputError(f"{argv[0]!r} is not a command.{hint}")
         return _window_parser().parse_args(argv, argparse.Namespace(command=command))
     return _command_parser(command).parse_args(argv[1:], argparse.Namespace(command=command))
-
-
-def opened_from(arguments: argparse.Namespace) -> tuple[Opened, int]:
-    """What SOURCE holds, with the settings applied to the chosen scene, and that scene's index."""
-    from engine.catalogue import find_source
-
-    changes = {}
-    for setting in arguments.set:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set needs NAME=VALUE, not {setting!r}.")
-        changes[name.strip()] = value
-    opened = find_source(arguments.source)
-    scenes, index = list(opened.scenes), arguments.scene - 1
-    if not 0 <= index < len(scenes):
-        raise InputError(f"--scene must be from 1 to {len(scenes)}.")
-    scenes[index] = scenes[index].changed(changes)
-    if (until := getattr(arguments, "until", None)) is not None:
-        scenes[index] = scenes[index].lasting(until)
-    return opened._replace(scenes=tuple(scenes)), index
-
-
-def scenario_from(arguments: argparse.Namespace) -> Scenario:
-    opened, index = opened_from(arguments)
-    for warning in opened.warnings:
-        warn(f"warning: {warning}")
-    return opened.scenes[index]
 
 
 def _window_parser() -> _Parser:

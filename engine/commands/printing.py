@@ -11,8 +11,8 @@ from engine.analysis.explanation import as_json, explanation
 from engine.analysis.wording import basis, sentence
 from engine.built_ins import model_ids, model_title
 from engine.catalogue import example, example_ids
-from engine.commands.arguments import scenario_from
 from engine.commands.plain_page import plain_lines
+from engine.commands.source import scenario_from
 from engine.errors import ComputationError, InputError
 from engine.jobs import Stop, finish
 from engine.model.numbers import read_number
@@ -40,7 +40,7 @@ def list_sources(arguments: Namespace) -> int:
 
 def run(arguments: Namespace) -> int:
     scenario = scenario_from(arguments)
-    every = float(f"{scenario.until / 500:.12g}")
+    every = float(f"{scenario.until / 500:.12g}") or scenario.until
     if arguments.every is not None:
         every = read_number(arguments.every, "--every")
     if every <= 0:
@@ -94,6 +94,8 @@ def map_outcomes(arguments: Namespace) -> int:
 @contextmanager
 def _output(arguments: Namespace) -> Iterator[TextIO]:
     if arguments.out is None:
+        if sys.stdout is None:
+            raise InputError("there is no standard output to print to; give --out FILE.")
         if hasattr(sys.stdout, "reconfigure"):  # a legacy code page has no Greek
             sys.stdout.reconfigure(encoding="utf-8")
         yield sys.stdout

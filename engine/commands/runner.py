@@ -1,8 +1,10 @@
 """Turn whatever ends a command into one line and an exit code."""
 
 import os
+import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from engine.errors import ComputationError, InputError
 
@@ -34,6 +36,16 @@ def exit_code(command: Callable[[], int]) -> int:
 
         return _say(describe_fault(error), FAILED)
     return code
+
+
+@contextmanager
+def ending_at_once_on_interrupt() -> Iterator[None]:
+    """For code that runs Qt's loop, which would print a KeyboardInterrupt and carry on."""
+    before = signal.signal(signal.SIGINT, lambda *_: os._exit(_say("interrupted.", INTERRUPTED)))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def warn(message: object) -> None:

@@ -91,7 +91,7 @@ class _Writer:
                 return f"{first} {sign} {self._operand(right, binding + 1)}", binding
             case Call("*", (left, right)):
                 first, second = self._operand(left, _SUM), self._operand(right, _PRODUCT)
-                if not (isinstance(left, Call) and left.op == "neg"):
+                if not _is_signed_product(left):
                     first = self._operand(left, _PRODUCT)
                 gap = r"\cdot" if second[0].isdigit() else r"\,"
                 return f"{first} {gap} {second}", _SUM if first.startswith(_MINUS) else _PRODUCT
@@ -143,6 +143,13 @@ class _Writer:
         if rest:
             text = rf"e^{{-{rest[0]} {lag}}} \, {text}"
         return rf"\int_0^\infty K_{{{tau},{order}}}(u) \, {text} \, du" if order else text
+
+
+def _is_signed_product(node: Expr) -> bool:
+    """Its minus sign can stand before a longer product too, without brackets."""
+    while isinstance(node, Call) and node.op == "*":
+        node = node.args[0]
+    return isinstance(node, Call) and node.op == "neg"
 
 
 def _bracketed(text: str) -> str:

@@ -69,6 +69,9 @@ class _Parser(TokenReader):
             kind = "function"
             while not arguments or self._take(","):
                 arguments.append(self._expect("name", "the name of an argument").text)
+            if arguments == ["t"] and self._next.kind == "+":
+                reason = f"Gause does not run steps in discrete time. Write a rate: {name}' = ..."
+                raise EquationError(reason, head.at)
             self._expect(")", "')'")
         self._expect("=", "'='")
         return Statement(kind, name, tuple(arguments), self.rest(), head.at)
@@ -82,6 +85,8 @@ class _Parser(TokenReader):
         if not (start := self._take("if")):
             return self._either()
         self._descend()
+        if self._has_comma_in_next_brackets():
+            raise EquationError("write a condition as: if a < b then 1 else 0.", start.at)
         condition = self._either()
         self._expect("then", "'then'")
         then = self._conditional()
@@ -89,6 +94,15 @@ class _Parser(TokenReader):
         otherwise = self._conditional()
         self._depth -= 1
         return Call("if", (condition, then, otherwise), start.at)
+
+    def _has_comma_in_next_brackets(self) -> bool:
+        """As in a spreadsheet's if(a < b, 1, 0)."""
+        depth = 0
+        for token in reversed(self._tokens):
+            depth += (token.kind == "(") - (token.kind == ")")
+            if depth <= 0 or (depth == 1 and token.kind == ","):
+                break
+        return depth == 1 and token.kind == ","
 
     def _either(self) -> Expr:
         return self._chain(lambda: self._chain(self._comparison, "and"), "or")

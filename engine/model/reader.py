@@ -46,6 +46,9 @@ def parse_model(text: str, model_id: str) -> Model:
 def model_from(entries: dict[str, Any], model_id: str) -> Model:
     file = Table(entries)
     file.require_format(FORMAT)
+    for key in file:  # first, or the equations would be blamed for the names that it holds
+        if key.lower() in ("parameters", "choices") and not key.islower():
+            raise file.fault(key, f"must be in lower case: {key.lower()}.")
     return _Reader(file, parse_equations(file.get("equations", str))).model(model_id)
 
 

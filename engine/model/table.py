@@ -1,6 +1,7 @@
 """A TOML table that checks the types of its entries and notices mistyped keys."""
 
 import math
+import re
 import tomllib
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -23,7 +24,17 @@ def parse_toml(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         if "\xa0" in text:  # mail and web pages turn spaces into these
             return parse_toml(text.replace("\xa0", " "))
-        raise InputError(f"this is not valid TOML: {error}.") from None
+        raise InputError(f"this is not valid TOML: {error}.{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, error: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    if not place:
+        return " It may have been cut off." if "end of document" in error else ""
+    line = text.split("\n")[int(place[1]) - 1]
+    if re.search("[\u2018-\u201e]", line):
+        return ' Quotes must be straight: "…".'
+    return " Decimals take a point: 0.5." if re.search(r"\d,\d", line) else ""
 
 
 class Table:

@@ -9,6 +9,9 @@ from engine.model.tree import Call, Expr, Number
 
 DEEPEST_NESTING = 40
 
+_OWN_LINE = " Each equation needs a line of its own."
+_ADVICE = {",": " Decimals take a point: 0.5.", "'": _OWN_LINE, "=": _OWN_LINE}
+
 Rule = Callable[[], Expr]
 
 
@@ -27,8 +30,9 @@ class TokenReader:
     def _expect(self, kind: str, wanted: str) -> Token:
         if token := self._take(kind):
             return token
-        found = f"'{self._next.text}'" if self._next.text else "the end of the line"
-        raise EquationError(f"expected {wanted}, but found {found}.", self._next.at)
+        found = repr(self._next.text) if self._next.text else "the end of the line"
+        advice = _ADVICE.get(self._next.kind, "") if kind == "end" else ""
+        raise EquationError(f"expected {wanted}, but found {found}.{advice}", self._next.at)
 
     def _descend(self) -> None:
         self._depth += 1

@@ -75,7 +75,9 @@ def _tokens(line: str, number: int) -> list[Token]:
     while column < len(line):
         match = _TOKEN.match(line, column)
         if match is None:
-            raise EquationError(f"{line[column]!r} has no meaning here.", (number, column + 1))
+            sign = line[column]
+            advice = " Brackets must be round." if sign in "[]{}" else ""
+            raise EquationError(f"{sign!r} has no meaning here.{advice}", (number, column + 1))
         kind, text, at = str(match.lastgroup), match.group(), (number, column + 1)
         text = _SYNONYMS.get(text, text)
         if kind == "power":

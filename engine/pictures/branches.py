@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.model.numbers import show_number
-from engine.pictures.marks import Area, Curve, Dots, Mark, Note, state_ink, state_title
+from engine.pictures.marks import Area, Curve, Dash, Dots, Mark, Note, state_ink, state_title
 
 if TYPE_CHECKING:
-    from engine.analysis.bifurcation import Branch, Diagram
+    from engine.analysis.bifurcation import Diagram
 
 
 def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
@@ -25,9 +25,10 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
         x = diagram.sweep.position(branch.parameters)
         # Beside the species that are there, a line along 0 for an absent one only adds clutter.
         shown = [i for i in states if branch.present[i]] or states[:1]
-        cuts = np.flatnonzero(np.diff(branch.stable)) + 1
+        cuts = np.flatnonzero(np.diff(branch.stable) | np.diff(branch.marginal)) + 1
         for begin, end in zip([0, *cuts], [*cuts, len(branch.stable)], strict=True):
             part, stable = slice(begin, end + 1), bool(branch.stable[begin])
+            dash: Dash = "solid" if stable else "dotted" if branch.marginal[begin] else "dashed"
             for i in shown:
                 ink = state_ink(model, i) if branch.present[i] else "faint"
                 lines.append(
@@ -35,7 +36,7 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
                         x[part],
                         branch.means[part, i],
                         ink=ink,
-                        dash="solid" if stable else "dashed",
+                        dash=dash,
                         weight=1.2 if stable else 0.65,
                     )
                 )
@@ -50,32 +51,38 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
         Curve([], [], weight=1.2, label="Stable"),
         Curve([], [], dash="dashed", weight=0.65, label="Unstable"),
     ]
+    if any(branch.marginal.any() for branch in diagram.branches):
+        lines.append(Curve([], [], dash="dotted", weight=0.65, label="Marginal"))
     bands += [Area([], [], ink="faint", opacity=0.25, label="Seasonal range")] * bool(bands)
-    return [
-        *bands,
-        *lines,
-        *(mark for branch in diagram.branches for mark in _landmarks(diagram, branch, states)),
-    ]
+    return [*bands, *lines, *_caveats(diagram), *_landmarks(diagram, states)]
 
 
-def _landmarks(diagram: Diagram, branch: Branch, states: Sequence[int]) -> list[Mark]:
-    marks: list[Mark] = []
-    for landmark in branch.landmarks:
+def _caveats(diagram: Diagram) -> list[Mark]:
+    sweep = diagram.sweep
+    samples = sweep.at(np.linspace(0.02, 0.98, 49))[:, None]
+    drawn, held = np.zeros((2, len(samples)), dtype=bool)
+    for branch in diagram.branches:
+        crossed = (branch.parameters[:-1] < samples) != (branch.parameters[1:] < samples)
+        drawn |= crossed.any(axis=1)
+        held |= (crossed & (branch.stable | branch.marginal)).any(axis=1)
+    if diagram.omits_lines:
+        text = "Whole lines of states are left out."
+    elif (drawn & ~held).any():
+        text = "Where no line is solid, no state attracts. Cycles are not drawn."
+    else:
+        return []
+    return [Note(sweep.span[0], np.inf, text=text, ink="faint", boxed=True, movable=True)]
+
+
+def _landmarks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
+    dots: list[Mark] = []
+    notes: dict[str, Mark] = {}  # a value that several branches share is given once
+    for landmark in (found for branch in diagram.branches for found in branch.landmarks):
         x, y = diagram.sweep.position(landmark.parameter), landmark.means[list(states)].max()
-        name = "" if landmark.kind == "branch point" else f"{landmark.kind} "
-        marks += [
-            Dots(
-                x,
-                y,
-                shape="diamond" if name else "hollow",
-                label=landmark.kind[0].upper() + landmark.kind[1:],
-            ),
-            Note(
-                x,
-                y,
-                text=name + show_number(landmark.parameter, 5),
-                anchor=(0.5, 1.25),
-                movable=True,
-            ),
-        ]
-    return marks
+        kind, value = landmark.kind, show_number(landmark.parameter, 5)
+        is_plain = kind == "branch point"
+        label = kind[0].upper() + kind[1:]
+        dots.append(Dots(x, y, shape="hollow" if is_plain else "diamond", label=label))
+        text = value if is_plain else f"{kind} {value}"
+        notes.setdefault(text, Note(x, y, text=text, anchor=(0.5, 1.3), movable=True))
+    return [*dots, *notes.values()]

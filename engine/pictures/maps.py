@@ -151,7 +151,9 @@ def _heat(x: Floats, y: Floats, rates: Floats, ink: str) -> list[Mark]:
     for k, (low, high) in enumerate(pairwise(edges)):
         outlines = rings(x, y, rates, low, high)
         depth = k - _BANDS + 1 if k >= _BANDS else _BANDS - k
-        words = f"below {show_number(high)}" if k == 0 else f"above {show_number(low)}"
+        words = f"{show_number(low)} to {show_number(high)}"
+        if np.isinf(high - low):
+            words = f"below {show_number(high)}" if k == 0 else f"above {show_number(low)}"
         if outlines.shape[1] > 1:
             marks.append(
                 Patch(

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import numpy as np
 
 from engine.arrays import Floats, Numeric
-from engine.model.definition import Model
+from engine.model.definition import Model, Quantity
 from engine.model.symbols import rich_text
 from engine.scenario import Scenario
 
@@ -86,7 +86,8 @@ class Note(Mark):
     text: str
     anchor: tuple[float, float] = (0.5, 0.5)
     boxed: bool = False
-    movable: bool = False  # it steps aside for an earlier note
+    movable: bool = False  # it steps aside for points and for earlier notes
+    room: float = np.inf  # the length of x at which it wraps
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,6 +121,11 @@ def state_ink(model: Model, state: int | str) -> str:
 
 def state_symbol(model: Model, index: int) -> str:
     return rich_text(model.states[index].symbol)
+
+
+def quantity_symbol(model: Model, quantity: Quantity) -> str:
+    """A starting value is its state at time 0."""
+    return rich_text(quantity.symbol) + "(0)" * (quantity.name in model.state_names)
 
 
 def state_title(model: Model, index: int) -> str:

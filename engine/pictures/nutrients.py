@@ -1,10 +1,12 @@
 """The resources of a model without a theory, read from its equations."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.analysis.attractors import Rest
 from engine.arrays import Floats
 from engine.model.functions import evaluate
 from engine.model.tree import TIME, Expr
@@ -12,22 +14,24 @@ from engine.scenario import Scenario
 from engine.solve.lowering import at_rest, coordinate_rates
 from engine.theory.base import Nutrient
 
+if TYPE_CHECKING:
+    from engine.analysis.manifolds import Portrait
+
 _LEVELS = np.geomspace(1e-9, 3, 1200)
 _TIMES = (np.arange(24) + 0.5) / 24
 
 
-def nutrients_from_equations(scenario: Scenario, empty: Rest | None) -> list[Nutrient]:
+def nutrients_from_equations(scenario: Scenario, portrait: Portrait | None) -> list[Nutrient]:
     """Growth when rare against each resource, the others being as they are without consumers.
 
     With seasons it is the mean over a period. What a species loses without the resource is what
     it needs to break even.
     """
     model = scenario.model
-    supplies = np.where(
-        np.isin(np.arange(len(model.states)), model.species),
-        0.0,
-        empty.values if empty else scenario.start,
-    )
+    supplies = scenario.start
+    if portrait and (empty := portrait.verdict.findings.empty_state):
+        supplies = portrait.cycles[empty][:-1].mean(axis=0) if portrait.cycles else empty.values
+    supplies = np.where(np.isin(np.arange(len(supplies)), model.species), 0.0, supplies)
     rates = [at_rest(coordinate_rates(scenario.equations)[i]) for i in model.species]
     times = _TIMES * scenario.period if scenario.period else np.zeros(1)
 

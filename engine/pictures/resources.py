@@ -52,7 +52,14 @@ def growth_chart(scenario: Scenario, nutrient: Nutrient, view: Range) -> Chart:
             marks += [
                 Curve([level, level], [0, need], ink=ink, dash="dotted", weight=0.7),
                 Dots(level, need, ink=ink),
-                Note(level, 0, text=rich_text(nutrient.symbols[k]), ink=ink, anchor=(side, 1)),
+                Note(
+                    level,
+                    0,
+                    text=rich_text(nutrient.symbols[k]),
+                    ink=ink,
+                    anchor=(side, 1),
+                    movable=True,
+                ),
             ]
     marks.append(
         Curve([], [], ink="faint", dash="dashed", weight=0.6, label="Growth needed to break even")
@@ -160,7 +167,8 @@ def _supply_regions(
         largest = int((shares * (codes == code)).argmax())
         if shares[largest] > 0.02:
             label = outcome_label(scenario.model, Outcome.from_code(code))
-            marks.append(Note(*centres[largest], text=html.escape(label), ink="faint"))
+            room, text = float(np.ptp(polygons[largest][:, 0])), html.escape(label)
+            marks.append(Note(*centres[largest], text=text, ink="faint", movable=True, room=room))
     return marks
 
 

@@ -99,13 +99,16 @@ def _failure(run: Integration) -> str | None:
         growth = np.where(run.system.logarithmic, rates, rates * np.sign(run.y)) / sizes
     growth = np.where(run.present, growth, 0.0)
     fastest = int(np.argmax(np.abs(growth)))
+    negative = ~run.system.logarithmic & (run.y < 0)
     if run.status is Status.OVERFLOW:
         magnitudes = np.where(run.present, np.abs(to_states(model, run.y, run.present)), 0.0)
-        name = model.state_names[int(np.argmax(magnitudes))]
-        return f"Stopped at {when}: {name} grows without bound, beyond the range of numbers."
+        largest = int(np.argmax(magnitudes))
+        name, sense = model.state_names[largest], "falls" if negative[largest] else "grows"
+        return f"Stopped at {when}: {name} {sense} without bound, beyond the range of numbers."
     name = model.state_names[fastest]
     if growth[fastest] * run.t > 1e9:
-        return f"Stopped at {when}: {name} blows up there, growing without bound in finite time."
+        sense = "falling" if negative[fastest] else "growing"
+        return f"Stopped at {when}: {name} blows up there, {sense} without bound in finite time."
     return (
         f"Stopped at {when}: {name} changes too abruptly to follow. "
         "Its rate may be infinite, undefined or jumping back and forth there."

@@ -11,11 +11,11 @@ from PySide6.QtGui import QImage, QPainter
 from engine.analysis.wording import sentence
 from engine.errors import InputError
 from engine.model.numbers import show_number
-from engine.model.symbols import rich_text
+from engine.pictures.marks import quantity_symbol
 from engine.saving import replacing
 from gui.export.pictures import SCREEN_DPI, Surface, image_of
 from gui.feeds import Feeds
-from gui.forms.slider import reach_of
+from gui.forms.reach import reach_of
 from gui.panel import Panel
 from gui.player import swept_to
 from gui.plot.text import Text
@@ -61,7 +61,7 @@ async def save_sweep(
 def _frame(feeds: Feeds, surface: Surface, name: str, scale: float) -> QImage:
     """The panel, under the value and the verdict."""
     scenario, portrait = feeds.document.scenario, feeds.portrait.latest
-    symbol = rich_text(scenario.model.symbols[name]) + "(0)" * (name in scenario.model.state_names)
+    symbol = quantity_symbol(scenario.model, scenario.quantity(name))
     value = Text(f"{symbol} = {show_number(scenario.values[name])}", 1.2, bold=True)
     words = html.escape(sentence(portrait.verdict)) if portrait else ""
     verdict = Text(words, width=surface.width() - 20)

@@ -23,7 +23,7 @@ from engine.tables import save_csv
 from gui import dialogs
 from gui.export.animation import save_sweep
 from gui.export.pictures import SCREEN_DPI, Surface, image_of, save_picture
-from gui.forms.slider import reach_of
+from gui.forms.reach import reach_of
 from gui.panel import Panel
 from gui.player import sweepable
 from gui.plot_panel import PlotPanel

@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QMenu, QWidget
 
 from engine.model.definition import Quantity
 from engine.model.numbers import show_number
-from engine.model.symbols import rich_text
 from engine.model.views import SLIDERS, WINDOW
+from engine.pictures.marks import quantity_symbol
 from engine.scenario import Scenario
 from gui.document import Document
 from gui.forms.labels import Caption, Complaint, tint, tooltip
+from gui.forms.reach import Reach, reach_of, value_of
 from gui.forms.reach_editor import ReachEditor
-from gui.forms.slider import Reach, Slider, reach_of, value_of
+from gui.forms.slider import Slider
 from gui.theme import look
 from gui.widgets import flat_button
 
@@ -23,8 +24,7 @@ class NumberField(QWidget):
     def __init__(self, document: Document, quantity: Quantity, ink: str) -> None:
         super().__init__()
         self.quantity, self._document, self._ink = quantity, document, ink
-        is_start = quantity.name in document.scenario.model.state_names
-        self._symbol = QLabel(rich_text(quantity.symbol) + "(0)" * is_start)
+        self._symbol = QLabel(quantity_symbol(document.scenario.model, quantity))
         self._symbol.setTextFormat(Qt.TextFormat.RichText)
         self.slider = Slider(reach_of(document.scenario, quantity), quantity.whole)
         self.box = QLineEdit()
@@ -102,10 +102,13 @@ class NumberField(QWidget):
         return menu
 
     def _set(self, value: float | str) -> None:
-        if self.quantity.name == "until":
-            self._document.edit(lambda scenario: scenario.lasting(value))
+        document, quantity = self._document, self.quantity
+        if quantity.name in document.scenario.values:
+            accepted = document.set_values({quantity.name: value})
         else:
-            self._document.set_values({self.quantity.name: value})
+            accepted = document.edit(lambda scenario: scenario.lasting(value))
+        if not accepted:
+            self.slider.show_value(value_of(document.scenario, quantity), self.slider.reach)
 
     def _set_reach(self, reach: Reach) -> None:
         name = self.quantity.name

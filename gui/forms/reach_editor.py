@@ -8,7 +8,7 @@ from engine.model.definition import Quantity
 from engine.model.numbers import show_number
 from engine.scenario import checked
 from gui.forms.labels import Complaint
-from gui.forms.slider import Reach
+from gui.forms.reach import Reach
 
 
 class ReachEditor(QFrame):

@@ -9,10 +9,10 @@ from engine import tasks
 from engine.jobs import Job
 from engine.scenario import Scenario
 from engine.sweep import Sweep, without
-from gui.sweep_panel import SweepPanel
+from gui.map_panel import MapPanel
 
 
-class BasinsPanel(SweepPanel):
+class BasinsPanel(MapPanel):
     name = "basins"
     title = "Basins"
     place = ("bottom left", 5)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QTextEdit
 
 from engine.built_ins import is_built_in
-from engine.editing import run_together, typed_period, with_equations
+from engine.editing import likely_slip, typed_period, with_equations
 from engine.errors import EquationError, InputError
 from engine.scenario import Scenario
 from gui.forms.labels import Complaint, tooltip
@@ -101,7 +101,7 @@ class EditorPanel(Panel):
         self.text.setExtraSelections(
             [self._underline(result)] if isinstance(result, EquationError) else []
         )
-        self.hint.say("" if message else run_together(self.document.scenario.model))
+        self.hint.say("" if message else likely_slip(self.document.scenario.model))
         found = self.document.scenario.model.entries.get("period")
         self.period.setPlaceholderText(f"{found}, from the equations" if found else "none")
         self._recolour()

@@ -17,17 +17,17 @@ from engine.pictures.marks import state_symbol
 from engine.scenario import Scenario
 from engine.sweep import Sweep, without
 from gui.feeds import Feed
+from gui.map_panel import MapPanel
 from gui.panel import Services
 from gui.plot.plot import Plot
 from gui.plot_panel import Point
-from gui.sweep_panel import SweepPanel
 from gui.widgets import offer, option_box
 
 if TYPE_CHECKING:
     from engine.analysis.verdict import Verdict
 
 
-class OutcomeMapPanel(SweepPanel):
+class OutcomeMapPanel(MapPanel):
     name = "outcome-map"
     title = "Outcome map"
     place = ("bottom left", 4)

@@ -17,7 +17,8 @@ from engine.pictures.phase_plane import start_handles
 from engine.pictures.states import fixed_point_marks, iterate_marks, map_graph
 from engine.tables import Row, orbit_rows
 from gui.feeds import Feed
-from gui.forms.slider import Reach, Slider
+from gui.forms.reach import Reach
+from gui.forms.slider import Slider
 from gui.panel import Services
 from gui.plane_panel import PlanePanel
 from gui.plot.plot import Plot
@@ -45,7 +46,7 @@ class PeriodMapPanel(PlanePanel):
         )
         self.add_control(self._slider)
         self.add_control(self._caption)
-        self._feed.updated.connect(self.refresh)
+        self.follow(self._feed)
         self.document.changed.connect(self._ask)
         self.follow_portrait()
 

@@ -28,7 +28,7 @@ class PhasePanel(PlanePanel):
 
     def __init__(self, services: Services) -> None:
         super().__init__(services)
-        self.feeds.simulation.updated.connect(self.refresh)
+        self.follow(self.feeds.simulation)
         self.feeds.ghosts.updated.connect(self.refresh)
         self.follow_portrait()
         self.canvas.arrange([1])[0].view.sigResized.connect(self.refresh)

@@ -34,7 +34,7 @@ class ResourcePanel(PlotPanel):
         self.add_control(self._pages, "Show")
         self._page = ""
         self._shown_states: list[int] = []
-        self.feeds.simulation.updated.connect(self.refresh)
+        self.follow(self.feeds.simulation)
         self.follow_portrait()
 
     @staticmethod
@@ -69,8 +69,9 @@ class ResourcePanel(PlotPanel):
         simulation = self.feeds.simulation.latest
         assert simulation
         scenario, theory = simulation.scenario, self.theory_now()
-        empty = self.portrait.verdict.findings.empty_state if self.portrait else None
-        nutrients = theory.nutrients() if theory else nutrients_from_equations(scenario, empty)
+        nutrients = (
+            theory.nutrients() if theory else nutrients_from_equations(scenario, self.portrait)
+        )
         self._shown_states = [nutrient.state for nutrient in nutrients]
         kernels = kernel_chart(scenario)
         offered = {

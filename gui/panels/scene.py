@@ -51,8 +51,6 @@ class ScenePanel(Panel):
 
     def redraw(self) -> None:
         document, scenario = self.document, self.document.scenario
-        if document.dragging:
-            return
         scenes = [(str(k), f"{k + 1}. {scene.name}") for k, scene in enumerate(document.scenes)]
         offer(self.scenes, scenes, str(document.place))
         self._remove.setEnabled(len(scenes) > 1)

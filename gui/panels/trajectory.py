@@ -32,7 +32,7 @@ class TrajectoryPanel(PlotPanel):
         self._log = check_box("Log scale", hint, lambda on: self.configure(log=on))
         self.add_control(self._log)
         self._was_log = False
-        self.feeds.simulation.updated.connect(self.refresh)
+        self.follow(self.feeds.simulation)
         self.feeds.ghosts.updated.connect(self.refresh)
 
     def redraw(self) -> None:

@@ -24,6 +24,7 @@ class VerdictPanel(Panel):
         super().__init__(services, self._sheet)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self.refresh)
+        self.sources.append(self.feeds.portrait)
         self.feeds.portrait.updated.connect(self._on_portrait)
         self.document.opened.connect(self.refresh)
 

@@ -54,7 +54,8 @@ class Canvas(pg.GraphicsView):
     def finish(self, message: str = "") -> None:
         """Call once the plots have their marks. A message, in rich text, is laid over them."""
         marks = [mark for plot in self.plots for mark in (*plot.view.backdrop, *plot.view.marks)]
-        if self._legend.describe(marks) or self._was_held > self._document.dragging:
+        released = self._was_held and not self._document.dragging
+        if self._legend.describe(marks) or released:
             self._lay_out()
         self._was_held = self._document.dragging
         if message != self._message:

@@ -10,7 +10,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from engine.pictures.marks import Area, Bands, Curve, Handle, Mark, Patch
-from gui.plot.painting import Frame, paint_marks
+from gui.plot.frame import Frame
+from gui.plot.painting import paint_marks
 from gui.plot.text import Text
 from gui.theme import look
 

@@ -1,13 +1,12 @@
 """Paint each kind of mark."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from engine.arrays import Floats, Numeric
+from engine.arrays import Floats
 from engine.pictures.marks import (
     Area,
     Bands,
@@ -18,47 +17,22 @@ from engine.pictures.marks import (
     Mark,
     Note,
     Patch,
-    Range,
 )
+from gui.plot.frame import Frame
+from gui.plot.notes import paint_notes
 from gui.plot.patches import paint_patch
 from gui.plot.strokes import draw_segments, visible_segments
-from gui.plot.text import Text
 from gui.theme import look
 
 LINE_WIDTH = 2.0
-_FAR = 1e9
 _ARROWHEAD = 2.1 * np.array([2.6, -2.2 + 2j, -1.2, -2.2 - 2j])
 _ARROW_SPACING, _MOST_ARROWS = 130, 7
 
 
-class Frame:
-    """A rectangle of pixels that shows ranges of x and y."""
-
-    def __init__(self, rect: QRectF, x: Range, y: Range) -> None:
-        self.rect = rect
-        self._x, self._y, self._left, self._bottom = x[0], y[0], rect.left(), rect.bottom()
-        self._across, self._up = rect.width() / (x[1] - x[0]), -rect.height() / (y[1] - y[0])
-        self.scale = np.array([self._across, self._up])
-
-    def pixels(self, x: Numeric, y: Numeric) -> Floats:
-        points = np.empty((np.size(x), 2))
-        with np.errstate(all="ignore"):
-            points[:, 0] = np.subtract(x, self._x) * self._across + self._left
-            points[:, 1] = np.subtract(y, self._y) * self._up + self._bottom
-        return np.maximum(np.minimum(points, _FAR), -_FAR)
-
-    def pixel(self, x: float, y: float) -> tuple[float, float]:
-        """For one point, numpy would take ten times as long."""
-        across = (float(x) - self._x) * self._across + self._left
-        return across, (float(y) - self._y) * self._up + self._bottom
-
-    def pixel_list(self, x: Numeric, y: Numeric) -> list[tuple[float, float]]:
-        return list(map(self.pixel, x, y)) if np.ndim(x) else [self.pixel(x, y)]
-
-
 def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    taken: list[QRectF] = []
+    notes: list[Note] = []
+    spots: list[QPointF] = []
     for mark in marks:
         match mark:
             case Curve():
@@ -80,9 +54,12 @@ def paint_marks(painter: QPainter, frame: Frame, marks: Iterable[Mark]) -> None:
                     if isinstance(mark, Handle) and mark.upright:
                         y = frame.rect.top() + 9 * look.scale
                     if abs(x) + abs(y) < 1e5:
-                        _dot(painter, QPointF(x, y), mark)
+                        _dot(painter, at := QPointF(x, y), mark)
+                        if isinstance(mark, Handle) or (mark.label and mark.shape != "small"):
+                            spots.append(at)
             case Note():
-                _note(painter, frame, mark, taken)
+                notes.append(mark)
+    paint_notes(painter, frame, notes, spots)
 
 
 def _polygon(points: Floats) -> QPolygonF:
@@ -156,30 +133,3 @@ def _dot(painter: QPainter, at: QPointF, mark: Dots | Handle) -> None:
         )
     elif shape == "handle":
         painter.drawEllipse(at, radius / 4, radius / 4)
-
-
-def _note(painter: QPainter, frame: Frame, note: Note, taken: list[QRectF]) -> None:
-    text, rect = Text(note.text), frame.rect
-    if text.width > rect.width() - 16:
-        text = Text(note.text, width=rect.width() - 16)
-    x, y = frame.pixel(note.x, note.y)
-    if (
-        not (rect.left() - 2 <= x <= rect.right() + 2)
-        or math.isnan(y)
-        or (math.isfinite(note.y) and not rect.top() - 2 <= y <= rect.bottom() + 2)
-    ):
-        return
-    width, height = text.width + 10, text.height + 4
-    left = max(min(x - note.anchor[0] * width, rect.right() - width - 1), rect.left() + 1)
-    top = max(min(y - note.anchor[1] * height, rect.bottom() - height - 1), rect.top() + 1)
-    for shift in (0, -1, 2, -2, 3) if note.movable else (0,):
-        box = QRectF(left, top + shift * 0.9 * height, width, height)
-        if rect.contains(box) and not any(box.adjusted(3, 3, -3, -3).intersects(t) for t in taken):
-            top = box.top()
-            break
-    taken.append(QRectF(left, top, width, height))
-    if note.boxed or note.movable:
-        painter.setPen(look.colour("rule", note.boxed))
-        painter.setBrush(look.colour("paper", 0.9 if note.boxed else 0.75))
-        painter.drawRoundedRect(QRectF(left, top, width, height), 3, 3)
-    text.draw(painter, left + 5, top + 2, note.ink)

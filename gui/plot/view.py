@@ -10,9 +10,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPaintEngine, QPainter, QPixmap
 
 from engine.model.numbers import round_to
-from engine.pictures.marks import Handle, Mark, Range
+from engine.pictures.marks import Dots, Handle, Mark, Note, Range
 from gui.document import Document
-from gui.plot.painting import Frame, paint_marks
+from gui.plot.frame import Frame
+from gui.plot.painting import paint_marks
 from gui.theme import look
 
 _REACH = 12
@@ -39,6 +40,8 @@ class View(pg.ViewBox):
         self.setLimits(minXRange=1e-280, minYRange=1e-280)
         self.marks: Sequence[Mark] = ()
         self.backdrop: Sequence[Mark] = ()
+        self._scenery: Sequence[Mark] = ()  # the part of the backdrop that is kept as a picture
+        self._labels: Sequence[Mark] = ()  # the rest, which must give way to handles
         self._overlays: dict[str, Sequence[Mark]] = {}
         self._painted: tuple[object, QPixmap] | None = None
         self._document = document
@@ -54,9 +57,11 @@ class View(pg.ViewBox):
         self.update()
 
     def show_backdrop(self, marks: Sequence[Mark]) -> None:
-        """What is costly to paint and changes seldom. It is kept as a picture."""
+        """What is costly to paint and changes seldom."""
         if marks is not self.backdrop:
             self.backdrop, self._painted = marks, None
+            self._labels = [mark for mark in marks if isinstance(mark, Dots | Note)]
+            self._scenery = [mark for mark in marks if not isinstance(mark, Dots | Note)]
             self.update()
 
     def show_overlay(self, layer: str, marks: Sequence[Mark]) -> None:
@@ -73,7 +78,8 @@ class View(pg.ViewBox):
         painter.setClipRect(self.rect(), Qt.ClipOperation.IntersectClip)
         if self.backdrop:
             self._paint_backdrop(painter)
-        paint_marks(painter, self._frame(), chain(self.marks, *self._overlays.values()))
+        marks = chain(self._labels, self.marks, *self._overlays.values())
+        paint_marks(painter, self._frame(), marks)
         painter.restore()
 
     def hoverEvent(self, event: Any) -> None:
@@ -122,7 +128,7 @@ class View(pg.ViewBox):
 
     def _paint_backdrop(self, painter: QPainter) -> None:
         if painter.paintEngine().type() != QPaintEngine.Type.Raster:
-            paint_marks(painter, self._frame(), self.backdrop)
+            paint_marks(painter, self._frame(), self._scenery)
             return
         ratio = painter.deviceTransform().m11()
         key = self.ranges, self.size().toTuple(), ratio, look.palette, look.scale
@@ -132,7 +138,7 @@ class View(pg.ViewBox):
             pixmap.fill(look.colour("paper"))
             if not pixmap.isNull():
                 with QPainter(pixmap) as inner:
-                    paint_marks(inner, self._frame(), self.backdrop)
+                    paint_marks(inner, self._frame(), self._scenery)
             self._painted = key, pixmap
         painter.drawPixmap(0, 0, self._painted[1])
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from engine.analysis.outcome import UNDECIDED
 from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
-from engine.editing import blank, editable_copy, run_together, with_equations
+from engine.editing import blank, editable_copy, likely_slip, with_equations
 from engine.errors import EquationError, InputError
 from engine.model.functions import COMPARISONS
 from engine.model.parser import parse_expression
@@ -192,8 +192,8 @@ def test_any_text_gives_a_model_or_a_place(text):
 
 
 def test_a_product_without_its_space_gets_a_hint():
-    assert "write r N" in run_together(edited("dN/dt = rN(1-N/K)").model)
-    assert run_together(edited("dN/dt = r N (1-N/KN)").model) == ""
+    assert "write r N" in likely_slip(edited("dN/dt = rN(1-N/K)").model)
+    assert likely_slip(edited("dN/dt = r N (1-N/KN)").model) == ""
 
 
 def test_a_blow_up_is_not_called_neutral():

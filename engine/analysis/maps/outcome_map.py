@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from engine.analysis.maps.cells import Cells, decoded
 from engine.analysis.maps.lattice import Level, level_nodes, refine
 from engine.analysis.outcome import INVALID, UNDECIDED
-from engine.arrays import Flags, Floats, Integers
+from engine.arrays import Flags, Floats, Integers, Numeric
+from engine.built_ins import is_built_in
 from engine.errors import InputError
 from engine.jobs import Stop
 from engine.scenario import Scenario
@@ -66,7 +68,7 @@ def outcome_map(
             scenario, *axes, x[level.nodes], y[level.nodes], shown, proved[square], rates, progress
         )
 
-    is_typed = theory_class(scenario.model) is None
+    is_typed = not is_built_in(scenario.model)
     if not with_rates and (every_cell or wanted.sum() <= _FEW):
         if wanted.any():
             if is_typed:
@@ -78,26 +80,43 @@ def outcome_map(
         return
 
     def levels() -> Iterator[Level]:
+        precision = 0.12 if with_rates else np.inf
         return refine(
-            size,
-            cells.probe,
-            wanted,
-            precision=0.12 if with_rates else np.inf,
-            first_power=2 - is_typed,
+            size, cells.probe, wanted, precision=precision, first_power=1 if is_typed else 2
         )
 
     def preview(level: Level) -> OutcomeMap:
         progress = float(np.log(len(level.nodes) / 3) / np.log(max(size, 6) / 3))
-        return result(level.resampled(level_nodes(size, _PREVIEW_POWER)), min(progress, 0.99))
+        smooth = _filled_in(level).resampled(level_nodes(size, _PREVIEW_POWER))
+        return result(smooth, min(progress, 0.99))
 
-    if is_typed:  # the check takes a while, so show something first
-        yield from map(preview, islice(levels(), 3 if cells.surveys else 0))
+    shown = 0  # nodes a side
+    if is_typed and cells.surveys:  # the check takes a while, so show something first
+        for level in islice(levels(), 3):
+            shown = len(level.nodes)
+            yield preview(level)
         cells.confirm_survey()
     for level in levels():
         if len(level.nodes) == size:
             yield result(level, 1.0)
-        elif 9 * (is_typed and cells.surveys) < len(level.nodes) <= 2**_PREVIEW_POWER + 1:
+        elif (shown if cells.surveys else 0) < len(level.nodes) <= 2**_PREVIEW_POWER + 1:
             yield preview(level)
+
+
+def _filled_in(level: Level) -> Level:
+    """A node without an answer takes its neighbour's, or it would spread over the cells between."""
+
+    def from_nearest(array: Numeric, missing: Numeric) -> Numeric:
+        if missing.all() or not missing.any():
+            return array
+        rows, columns = distance_transform_edt(missing, return_distances=False, return_indices=True)
+        return array[..., rows, columns]
+
+    return replace(
+        level,
+        labels=from_nearest(level.labels, level.labels == INVALID.code),
+        rates=from_nearest(level.rates, np.isnan(level.rates).any(axis=0)),
+    )
 
 
 def _check(scenario: Scenario, axes: tuple[Sweep, Sweep]) -> None:
@@ -107,7 +126,8 @@ def _check(scenario: Scenario, axes: tuple[Sweep, Sweep]) -> None:
     for axis in axes:
         if axis.name in model.state_names:
             raise InputError(
-                f"{axis.name} is a starting value; map both axes over starts, or neither."
+                f"{axis.name} is a starting value. "
+                "An outcome map needs two parameters; basins need two starts."
             )
     if not 0 < len(model.species) <= _MOST_SPECIES:
         raise InputError(f"an outcome map needs a model with 1 to {_MOST_SPECIES} species.")

@@ -142,6 +142,8 @@ def _listed(kind: Kind, line: str, begin: int, number: int, warn: Warn) -> Itera
         if kind != "option" and not re.fullmatch(NAME, name):
             hint = " Decimals take a point: 0.5." * name.isdigit()
             raise EquationError(f"expected a name, but found '{name}'.{hint}", at)
+        if kind == "option" and name.isdigit() and line[item.start() - 1] == ",":
+            warn(number, f"',{name}' is left out, as in XPPAUT. Decimals take a point: 0.5.")
         if item[2] == "" and kind != "option":
             raise EquationError(f"{name} has no value after its =.", at)
         yield Declaration(

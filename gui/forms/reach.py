@@ -1,0 +1,47 @@
+"""The range that a slider covers."""
+
+import math
+from typing import NamedTuple
+
+from engine.model.definition import Quantity
+from engine.model.numbers import round_to
+from engine.model.views import SLIDERS
+from engine.scenario import Scenario
+
+POSITIONS = 1000
+
+
+class Reach(NamedTuple):
+    low: float
+    high: float
+    log: bool
+
+    def value(self, share: float) -> float:
+        """The roundest number within a step of this share of the way."""
+        if not 0 < share < 1:
+            return self.low if share <= 0 else self.high
+        if self.log:
+            decades = math.log10(self.high) - math.log10(self.low)
+            value = 10 ** (math.log10(self.low) + share * decades)
+            return round_to(value, value * min(2 * decades / POSITIONS, 0.1))
+        step = self.high / POSITIONS - self.low / POSITIONS
+        return round_to(self.low * (1 - share) + self.high * share, step)
+
+    def share(self, value: float) -> float:
+        low, high, value = self.low, self.high, min(max(value, self.low), self.high)
+        if self.log:
+            low, high, value = math.log(low), math.log(high), math.log(value)
+        return (value / 2 - low / 2) / (high / 2 - low / 2 or 1.0)
+
+
+def value_of(scenario: Scenario, quantity: Quantity) -> float:
+    """The one quantity that is not among the values is the time span."""
+    return scenario.values.get(quantity.name, scenario.until)
+
+
+def reach_of(scenario: Scenario, quantity: Quantity) -> Reach:
+    """The user's range or the model's, stretched to hold a value typed beyond it."""
+    own = scenario.views.get(SLIDERS, {}).get(quantity.name)
+    low, high, log = own or (*quantity.slider, quantity.log)
+    value = value_of(scenario, quantity)
+    return Reach(min(low, value), max(high, value), log and value > 0)

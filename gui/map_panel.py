@@ -1,0 +1,39 @@
+"""A panel that colours a plane of two parameters, or of two starting values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.pictures.markers import marker
+from engine.pictures.marks import Note
+from engine.sweep import Sweep
+from engine.tables import Row, map_rows, rate_rows
+from gui.sweep_panel import SweepPanel
+
+if TYPE_CHECKING:
+    from engine.pictures.maps import MapPicture
+
+
+class MapPanel(SweepPanel):
+    def draw(self, axes: list[Sweep], result: MapPicture | None) -> float:
+        # After a zoom the old map stays, in its place, until the new one comes.
+        kinds = [(a.name, a.log) for a in (result.source.x, result.source.y)] if result else []
+        picture = result if kinds == [(axis.name, axis.log) for axis in axes] else None
+        marks, progress = marker(self.document.scenario, axes), 0.0
+        if picture and (progress := picture.source.progress) < 1:
+            left = self.plot.view.ranges[0][0]
+            marks.append(
+                Note(left, np.inf, text="Rough draft", ink="bad", boxed=True, movable=True)
+            )
+        self.plot.view.show_backdrop(picture.marks if picture else ())
+        self.plot.show_marks(marks)
+        return progress
+
+    def rows(self) -> Iterable[Row]:
+        if not (picture := self.feed.latest):
+            return []
+        has_rates = getattr(picture.source, "rates", None) is not None
+        return rate_rows(picture.source) if has_rates else map_rows(picture.source)

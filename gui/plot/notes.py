@@ -1,0 +1,76 @@
+"""Place the words in a plot, clear of its points and of each other."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from engine.pictures.marks import Note
+from gui.plot.frame import Frame
+from gui.plot.text import Text
+from gui.theme import look
+
+_STEPS = sorted(
+    ((across, down / 2) for across in (0, 0.6, -0.6, 1.1, -1.1) for down in range(-7, 8)),
+    key=lambda step: 2.5 * abs(step[0]) + abs(step[1]),
+)
+"""By which a note may move, in its own widths and in lines; the nearest first."""
+
+
+def paint_notes(
+    painter: QPainter, frame: Frame, notes: Sequence[Note], spots: Sequence[QPointF]
+) -> None:
+    """`spots` are the pixels of points that a movable note must not cover."""
+    radius = 7 * look.scale
+    taken = [QRectF(p.x() - radius, p.y() - radius, 2 * radius, 2 * radius) for p in spots]
+    rect = frame.rect
+    for note in notes:
+        x, y = frame.pixel(note.x, note.y)
+        in_height = math.isinf(note.y) or rect.top() - 2 <= y <= rect.bottom() + 2
+        if not (in_height and rect.left() - 2 <= x <= rect.right() + 2):
+            continue
+        text = _wrapped(note, min(rect.width() - 16, abs(note.room * frame.scale[0]) - 6))
+        home = QRectF(0, 0, text.width + 10, text.height + 4)
+        home.moveTo(x - note.anchor[0] * home.width(), y - note.anchor[1] * home.height())
+        home = box = _inside(home, rect)
+        if note.movable:
+            box = _free_place(home, rect, taken)
+        taken.append(box)
+        if box != home and note.anchor != (0.5, 0.5) and math.isfinite(y):
+            _lead(painter, QPointF(x, y), box)
+        if note.boxed or note.movable:
+            painter.setPen(look.colour("rule", note.boxed))
+            painter.setBrush(look.colour("paper", 0.9 if note.boxed else 0.7))
+            painter.drawRoundedRect(box, 3, 3)
+        text.draw(painter, box.left() + 5, box.top() + 2, note.ink)
+
+
+def _wrapped(note: Note, room: float) -> Text:
+    text = Text(note.text)
+    # In steps, so that a drag does not lay the text out anew for every frame.
+    return text if text.width <= room else Text(note.text, width=max(room // 10 * 10, 10))
+
+
+def _inside(box: QRectF, rect: QRectF) -> QRectF:
+    left = max(min(box.left(), rect.right() - box.width() - 1), rect.left() + 1)
+    top = max(min(box.top(), rect.bottom() - box.height() - 1), rect.top() + 1)
+    return QRectF(left, top, box.width(), box.height())
+
+
+def _free_place(home: QRectF, rect: QRectF, taken: Sequence[QRectF]) -> QRectF:
+    for across, down in _STEPS:
+        box = _inside(home.translated(across * home.width(), down * look.line_height()), rect)
+        if not any(map(box.adjusted(2, 2, -2, -2).intersects, taken)):
+            return box
+    return home
+
+
+def _lead(painter: QPainter, point: QPointF, box: QRectF) -> None:
+    """A line from a note that had to move to the point that it is about."""
+    x = min(max(point.x(), box.left()), box.right())
+    y = min(max(point.y(), box.top()), box.bottom())
+    end = QPointF(x, y)
+    if (length := math.hypot(x - point.x(), y - point.y())) > 10 * look.scale:
+        painter.setPen(look.colour("faint"))
+        painter.drawLine(point + (end - point) * (6 * look.scale / length), end)
