@@ -158,3 +158,31 @@ def test_a_fault_of_ours_is_one_line_and_a_log(capsys, monkeypatch):
     (line,) = capsys.readouterr().err.splitlines()
     assert "ZeroDivisionError" in line
     assert "Traceback" in (settings_folder() / "gause.log").read_text("utf-8")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="signals differ")
+def test_ctrl_c_ends_a_figure(tmp_path):
+    # The warning shows that it has begun; a map of three species then takes minutes.
+    model, out = tmp_path / "slow.ode", tmp_path / "a.png"
+    rates = "".join(f"x{k}'=x{k}*(a+b*sin(t+{k})-x0-x1-x2-x{k})\n" for k in range(3))
+    model.write_text(f"par a=1, b=1\n{rates}init x0=1, x1=1, x2=1\n@ total=20,5\n")
+    with start("figure", str(model), "--panel", "outcome-map", "--out", str(out)) as process:
+        assert "Decimals take a point" in process.stderr.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(1)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(), process.stderr.read()) == (130, "gause: interrupted.\n")
+    assert list(tmp_path.glob("*.png*")) == []
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("seasonal-chemostat --set w=1e300", "Change w"),
+        ("lotka-volterra --panel basins --x a1=0:2 --y a2=0:2", "two different states"),
+        ("lotka-volterra --panel bifurcation --x N1=0:3", "N1 is not a parameter"),
+    ],
+)
+def test_a_figure_of_bad_input_is_refused(tmp_path, words, cause):
+    done = gause("figure", *words.split(), "--out", tmp_path / "a.png")
+    assert done.returncode == 2 and cause in done.stderr and not (tmp_path / "a.png").exists()

@@ -31,6 +31,8 @@ from tools.random_user import User
 from tools.screen import virtual_screen
 
 _LONGEST_PAUSE = 0.2
+_MOST_GROWTH = 1.1
+"""Of the memory over the second half of a run. In the first half the caches fill."""
 _BETWEEN_CHECKS, _BETWEEN_WEIGHINGS = 50, 1000
 _BEFORE_QUITTING = 15
 """Actions in each of the further windows, which are there to be closed during work."""
@@ -172,7 +174,9 @@ def main(actions: int = 10_000, seed: int = 1) -> int:
     print("  over 100 ms:", dict(Counter(doing for _, doing in pauses).most_common(8)))
     for k, name in enumerate(("window", "helper")):
         print(f"  the {name}'s MB, at each 1,000:", *(f"{mb[k]:.0f}" for mb in findings.megabytes))
-    return int(bool(findings.faults))
+    totals = [sum(sizes) for sizes in findings.megabytes]
+    has_grown = len(totals) > 4 and totals[-1] > _MOST_GROWTH * max(totals[: len(totals) // 2])
+    return int(bool(findings.faults or stalls or has_grown))
 
 
 if __name__ == "__main__":

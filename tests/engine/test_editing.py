@@ -198,3 +198,13 @@ def test_a_product_without_its_space_gets_a_hint():
 
 def test_a_blow_up_is_not_called_neutral():
     assert "blows up" in sentence(verdict_of(edited("x' = x^2")))
+
+
+def test_a_name_in_the_wrong_case_gets_a_hint():
+    edited = with_equations(blank(), "N' = r N (1 - n/K)", "", blank())
+    assert "n and N are two names" in likely_slip(edited.model)
+
+
+def test_a_state_does_not_start_at_the_value_it_had_as_a_parameter():
+    first = with_equations(blank(), "x' = x - x y", "", blank())
+    assert with_equations(first, "x' = x - x y\ny' = -y", "", blank()).values["y"] == 0.2

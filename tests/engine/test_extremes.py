@@ -9,6 +9,7 @@ from engine.analysis.explanation import as_json, explanation
 from engine.analysis.floquet import log_multipliers
 from engine.analysis.manifolds import portray
 from engine.analysis.outcome import NEUTRAL, UNDECIDED
+from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
 from engine.errors import InputError
 from engine.jobs import finish
@@ -29,6 +30,19 @@ def check_orbit(scenario, name):
     assert not (states[:, scenario.model.species] < 0).any()
 
 
+def check_verdict(verdict, name):
+    model, rates = verdict.scenario.model, list(verdict.findings.invasion_rates.values())
+    if name in model.state_names:  # who wins does not depend on the start
+        usual = verdict_of(built(model.id))
+        assert verdict.outcome == verdict.findings.outcome == usual.outcome
+        assert rates == pytest.approx(list(usual.findings.invasion_rates.values()), rel=1e-4)
+    elif verdict.outcome == UNDECIDED:
+        assert f"{name} = " in sentence(verdict)
+    elif not verdict.proved:
+        assert np.isfinite(rates).all()
+        assert all(rates[k] > 0 for k in verdict.outcome.survivors)
+
+
 @pytest.mark.parametrize(("model", "name"), NUMBERS)
 def test_a_result_or_a_message_that_names_it(model, name):
     for text in ("nan", "inf", "", "-1", "0", "1e-300", "1e300"):
@@ -40,6 +54,8 @@ def test_a_result_or_a_message_that_names_it(model, name):
         check_orbit(scenario, name)
         verdict = finish(lambda stop, scenario=scenario: portray(scenario, stop)).verdict
         assert json.dumps(as_json(verdict), allow_nan=False) and explanation(verdict)
+        if text in ("1e-300", "1e300"):
+            check_verdict(verdict, name)
 
 
 @pytest.mark.parametrize(
@@ -68,3 +84,22 @@ def test_unknown_exponents_are_not_taken_for_zero(monkeypatch):
     )
     verdict = verdict_of(built("periodic-lotka-volterra"), use_theory=False)
     assert verdict.outcome == UNDECIDED and "exponents" in verdict.findings.reason
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "value"),
+    [
+        ("two-resource", "b1", 1e-14),
+        ("periodic-lotka-volterra", "period", 1e-13),
+        ("periodic-lotka-volterra", "b2_amp", 1e12),
+    ],
+)
+def test_what_rounding_hides_is_undecided_by_name(model, name, value):
+    report = as_json(verdict_of(built(model, **{name: value})))
+    assert report["outcome"] == "undecided" and f"with {name} = " in report["reason"]
+
+
+def test_rounding_is_not_reported_as_growth():
+    verdict = verdict_of(built("lotka-volterra", a12=0.0125, a21=0.008))
+    assert list(verdict.findings.invasion_rates.values()) == [0, 0]
+    assert "boundary" in sentence(verdict)

@@ -175,3 +175,31 @@ async def test_an_unexpected_error_gives_a_dialog_and_a_log(window, monkeypatch)
     assert "ZeroDivisionError" in failures.box.text() and window.isVisible()
     assert "1 / 0" in (settings_folder() / "gause.log").read_text("utf-8")
     failures.box.close()
+
+
+@in_window("chemostat")
+async def test_an_axis_that_is_asked_for_displaces_the_usual_one(window):
+    panel = window.panels["outcome-map"]
+    across, up = panel.axes()
+    panel.configure(**panel.axis_settings(None, f"{across.name}=0:3"))
+    assert [(a.name, a.high) for a in panel.axes()] == [(up.name, up.high), (across.name, 3)]
+
+
+@in_window("hsu-1")
+async def test_a_slider_goes_back_when_its_value_is_refused(window):
+    slider = window.form.fields["S0"].slider
+    before = slider.value()
+    press(slider, Qt.Key.Key_Home)
+    assert window.form.fields["S0"].complaint.message and slider.value() == before
+
+
+@in_window("li-delay")
+async def test_leaving_the_stage_in_a_sweep_shows_the_present_scene(window):
+    window.document.add_scene(example("hsu-1"))
+    window.toggle_presenting()
+    window.document.go_to(0)
+    window.player.toggle_sweep()
+    window.toggle_presenting()
+    await settled(window)
+    assert window.panels["scene"].heading.text() == example("li-delay").title
+    assert window.docks.of["editor"].isHidden()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from engine.analysis.bifurcation import bifurcation_diagram
+from engine.analysis.wording import sentence
 from engine.errors import InputError
 from engine.jobs import finish
 from engine.sweep import Sweep
@@ -88,3 +89,16 @@ def test_a_hopf_point():
 def test_a_starting_value_is_refused():
     with pytest.raises(InputError, match="N1 is not a parameter"):
         diagram_of(built("lotka-volterra"), "N1=1:2")
+
+
+def test_a_line_of_states_has_no_folds():
+    rates = "x' = r x (1 - x - y)\ny' = y (1 - x - y)"
+    diagram = diagram_of(typed(rates, parameters={"r": 1}, x=0.1, y=0.2), "r=0.5:2")
+    assert diagram.omits_lines and not values_of(diagram, "fold")
+
+
+def test_a_centre_is_marginal_and_no_boundary():
+    scenario = typed("x' = x (a - y)\ny' = y (x - 1)", parameters={"a": 1}, x=0.1, y=0.2)
+    (centres,) = (b for b in diagram_of(scenario, "a=0.5:2").branches if b.present.all())
+    assert centres.marginal.all() and centres.means[:, 1] == pytest.approx(centres.parameters)
+    assert "neither grow nor shrink" in sentence(verdict_of(scenario))

@@ -187,3 +187,10 @@ def test_symmetric_basins_meet_on_the_diagonal():
     found = finish(lambda stop: basin_map(scenario, axes, 50, stop))
     first_wins = found.x_values[None, :] > found.y_values[:, None]
     assert (found.codes == np.where(first_wins, WINS[0].code, WINS[1].code)).all()
+
+
+def test_a_draft_invents_no_outcome_beside_values_that_are_not_allowed():
+    scenario = built("seasonal-chemostat")
+    axes = Sweep.read("b=-70:90", scenario), Sweep.read("w=0.1:5:log", scenario)
+    *drafts, last = (set(np.unique(m.codes)) for m in outcome_map(scenario, axes, 65, Stop()))
+    assert INVALID.code in last and drafts and all(draft <= last for draft in drafts)

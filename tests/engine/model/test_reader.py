@@ -23,6 +23,9 @@ def test_files_read_the_same_however_they_were_saved(tmp_path, encoding, line_en
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        (MODEL.replace("0.5", "0,5"), "Decimals take a point"),
+        (MODEL.replace('"Größe"', "„Größe“"), "Quotes must be straight"),
+        (MODEL.replace("[parameters]", "[Parameters]"), "Parameters must be in lower case"),
         (MODEL.replace("r x", "rr x"), "line 3, column 6: rr is not"),
         (MODEL.replace("title", "titel"), "Did you mean 'title'"),
         (MODEL.replace("0.5", '"0.5"'), "parameters.r must be a number"),

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from engine.analysis.manifolds import portray
 from engine.jobs import finish
 from engine.pictures.marks import Area, Bands, Curve
+from engine.pictures.nutrients import nutrients_from_equations
 from engine.pictures.phase_plane import Plane, field_marks
 from engine.pictures.regions import share_of
 from engine.pictures.resources import kernel_chart, supply_chart
@@ -60,3 +62,9 @@ def test_a_drawn_kernel_has_area_one_and_the_mean_delay():
     curve = kernel_chart(built("chemostat", kernel="gamma", r1=5)).marks[0]
     assert np.trapezoid(curve.y, curve.x) == pytest.approx(1, abs=1e-3)
     assert np.trapezoid(curve.x * curve.y, curve.x) == pytest.approx(0.4, abs=1e-3)
+
+
+def test_a_seasonal_feed_is_drawn_at_its_mean():
+    scenario = built("seasonal-chemostat", S0=120)
+    (nutrient,) = nutrients_from_equations(scenario, finish(lambda stop: portray(scenario, stop)))
+    assert nutrient.supply == pytest.approx(120, rel=1e-5)
