@@ -189,7 +189,7 @@ def _branch(tracer: Tracer, path: list[tuple[Node, Rest, str, int | None]]) -> B
         for _, rest, kind, _ in path
     ]
     stable = np.array([bool(a if a is not None else b) for a, b in pairwise(verdicts)], dtype=bool)
-    is_marginal = np.array([rest.stability == "marginal" and not kind for _, rest, kind, _ in path])
+    is_marginal = np.array([r.stability == "marginal" and not kind for _, r, kind, _ in path], bool)
     marginal = is_marginal[:-1] & is_marginal[1:]
     landmarks = [
         Landmark(kind, float(parameters[k]), ranges[0, k], tracer.present, who)
