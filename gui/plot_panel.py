@@ -66,6 +66,8 @@ class PlotPanel(Panel):
 
     def refresh(self) -> None:
         self._portrait_pause.stop()
+        if self.in_view:
+            self.canvas.follow_look()
         super().refresh()
 
     def rows(self) -> Iterable[Row]:

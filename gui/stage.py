@@ -86,7 +86,8 @@ class Stage(QWidget):
             panel.controls.show()
             dock.setWidget(panel)
         if self.sliders:
-            self.sliders.retire()
+            self.sliders.fall_silent()
+            self.sliders.discard()
         self._borrowed, self.sliders = [], None
 
 

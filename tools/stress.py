@@ -27,6 +27,7 @@ from gui.application import loaded, run
 from gui.feeds import Feed
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
+from tools.benchmarks.timing import conditions
 from tools.random_user import User
 from tools.screen import virtual_screen
 
@@ -163,7 +164,7 @@ async def stress(actions: int, seed: int) -> Findings:
 
 
 def main(actions: int = 10_000, seed: int = 1) -> int:
-    with virtual_screen():
+    with conditions(), virtual_screen():
         findings = run(stress(actions, seed))
     for fault, count in Counter(findings.faults).items():
         print(f"{count} × {fault}")

@@ -1,6 +1,6 @@
 """Compile expression trees to machine code with llvmlite, the compiler under numba.
 
-Going straight from the tree takes milliseconds, needs no cache, and leaves no generated source in
+Going straight from the tree takes milliseconds, needs no files, and leaves no generated source in
 which a user's text could appear. Every function has the C signature
 
     void f(double *t, double *y, double *c, double *out, int64 lanes)
@@ -11,7 +11,8 @@ and works on `lanes` independent problems: row i of lane j is at `i * lanes + j`
 import ctypes
 import threading
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -47,17 +48,7 @@ class Function:
         quick: bool = False,
     ) -> None:
         self.rows = len(outputs)
-        slots = {TIME.id: (0, 0)}
-        slots |= {name: (1, row) for row, name in enumerate(y)}
-        slots |= {name: (2, row) for row, name in enumerate(c)}
-        module = _Emitter(slots, width).module(
-            [rewrite(output, QUICK.inline if quick else EXACT.inline) for output in outputs]
-        )
-        with COMPILING:
-            code = shared_machine().emit_object(
-                llvm.parse_assembly(str(module), llvm.create_context())
-            )
-        self._engine = load_object(code)  # owns the code
+        self._engine = _compiled(_Source.of(outputs, y, c), width, quick)  # owns the code
         self.address: int = self._engine.get_function_address("f")
         self._entry = _SIGNATURE(self.address)
 
@@ -68,6 +59,39 @@ class Function:
         if len(t):
             self._entry(*map(address, (*arrays, out)), len(t))
         return out
+
+
+@dataclass(frozen=True)
+class _Source:
+    """Compared as a flat list, since trees that share branches compare in exponential time."""
+
+    steps: tuple[object, ...]
+    y: tuple[str, ...]
+    c: tuple[str, ...]
+    outputs: Sequence[Expr] = field(compare=False)
+
+    @staticmethod
+    def of(outputs: Sequence[Expr], y: Sequence[str], c: Sequence[str]) -> "_Source":
+        places = {node: k for k, node in enumerate(walk(*outputs))}
+        steps = [
+            (node.op, *(places[arg] for arg in node.args)) if isinstance(node, Call) else node
+            for node in places
+        ]
+        return _Source((*steps, *(places[root] for root in outputs)), tuple(y), tuple(c), outputs)
+
+
+@lru_cache(maxsize=64)
+def _compiled(source: _Source, width: int, quick: bool) -> Any:
+    """Cached, so that a copy of a model, or an edit that is undone, compiles nothing."""
+    slots = {TIME.id: (0, 0)}
+    slots |= {name: (1, row) for row, name in enumerate(source.y)}
+    slots |= {name: (2, row) for row, name in enumerate(source.c)}
+    module = _Emitter(slots, width).module(
+        [rewrite(output, QUICK.inline if quick else EXACT.inline) for output in source.outputs]
+    )
+    with COMPILING:
+        code = shared_machine().emit_object(llvm.parse_assembly(str(module), llvm.create_context()))
+    return load_object(code)
 
 
 @cache

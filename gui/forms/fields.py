@@ -31,13 +31,16 @@ class FieldPage(QWidget):
         field.sweep_wanted.connect(self.sweep_wanted)
         return field
 
-    def retire(self) -> None:
-        """Deleting waits, since one of its own buttons may be what asked for the new model."""
+    def fall_silent(self) -> None:
+        """It neither follows the document any more, nor changes it."""
         self.document.changed.disconnect(self.follow)
         self.document.refused.disconnect(self._complain)
         for field in self.fields.values():
             for part in field.findChildren(QWidget):
                 part.blockSignals(True)
+
+    def discard(self) -> None:
+        """Deleting waits, since one of its own buttons may be what asked for the new model."""
         self.hide()
         self.deleteLater()
 

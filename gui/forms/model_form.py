@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from operator import attrgetter
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from engine.model.definition import Choice, Model, Quantity
@@ -14,6 +14,9 @@ from gui.forms.fields import Field, FieldPage
 from gui.forms.labels import InkedLabel
 from gui.forms.number_field import NumberField
 from gui.theme import look
+
+_PAUSE = 15
+"""Milliseconds. A new page takes as long as all the panels, so they are painted first."""
 
 
 class ModelForm(QScrollArea):
@@ -26,13 +29,18 @@ class ModelForm(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._page: _Page | None = None
+        self._is_current = False
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._pause.timeout.connect(self._build)
         self._build()
-        document.opened.connect(self._build)
-        look.changed.connect(self._catch_up)
+        document.opened.connect(self._follow_model)
+        look.changed.connect(self._follow_model)
 
     @property
     def fields(self) -> dict[str, Field]:
-        return self._page.fields
+        self._build()
+        return self._page.fields if self._page else {}
 
     def focus_first_slider(self) -> None:
         field = next(
@@ -42,18 +50,20 @@ class ModelForm(QScrollArea):
         field.slider.setFocus(Qt.FocusReason.TabFocusReason)
         self.ensureWidgetVisible(field)
 
-    def _catch_up(self) -> None:
-        if not self.widget():
-            self._build()
+    def _follow_model(self) -> None:
+        if self._page and self._is_current and not self._page.suits(self._document.scenario.model):
+            self._is_current = False
+            self._page.fall_silent()
+        if not self._is_current:
+            self._pause.start()
 
     def _build(self) -> None:
-        if isinstance(page := self.widget(), _Page) and page.suits(self._document.scenario.model):
+        if self._is_current or look.presenting:  # then it would take the stage's sizes
             return
-        if isinstance(old := self.takeWidget(), FieldPage):
-            old.retire()
-        if look.presenting:  # nobody sees it, and it would take the stage's sizes
-            return
-        self._page = _Page(self._document)
+        if self._page:
+            self.takeWidget()
+            self._page.discard()
+        self._page, self._is_current = _Page(self._document), True
         self._page.sweep_wanted.connect(self.sweep_wanted)
         self.setWidget(self._page)
         bar = self.verticalScrollBar().sizeHint().width()
@@ -77,7 +87,8 @@ class _Page(FieldPage):
         starts = [state.start for state in model.states]
         self._add_group("Start and time span", "text", [*starts, model.span])
         self._column.addStretch()
-        self.follow()
+        super().follow()
+        self._show_what_applies()
 
     def suits(self, model: Model) -> bool:
         parts = attrgetter("states", "parameters", "choices", "span")
@@ -86,12 +97,15 @@ class _Page(FieldPage):
     def follow(self) -> None:
         super().follow()
         if not self.document.dragging:  # rows must not move under the pointer
-            shown = self.document.scenario.applicable()
-            shown |= {*self.model.state_names, self.model.span.name}
-            for name, field in self.fields.items():
-                field.setVisible(name in shown)
-            for heading, names in self._groups:
-                heading.setVisible(not shown.isdisjoint(names))
+            self._show_what_applies()
+
+    def _show_what_applies(self) -> None:
+        shown = self.document.scenario.applicable()
+        shown |= {*self.model.state_names, self.model.span.name}
+        for name, field in self.fields.items():
+            field.setVisible(name in shown)
+        for heading, names in self._groups:
+            heading.setVisible(not shown.isdisjoint(names))
 
     def _add_group(self, title: str, ink: str, members: Sequence[Quantity | Choice]) -> None:
         heading = InkedLabel(title, ink, bold=True)

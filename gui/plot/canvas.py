@@ -32,8 +32,8 @@ class Canvas(pg.GraphicsView):
         self.addItem(self._legend)
         self.setMinimumSize(220, 150)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.restyle()
-        look.changed.connect(self.restyle)
+        self._styled_for: object = None
+        self.follow_look()
 
     def arrange(self, heights: Sequence[int], side_by_side: bool = False) -> list[Plot]:
         """Have one plot for each of these relative heights."""
@@ -72,12 +72,14 @@ class Canvas(pg.GraphicsView):
         for plot in self.plots:
             plot.forget_view()
 
-    def restyle(self) -> None:
-        self.setBackground(look.colour("paper"))
-        for plot in (*self.plots, *self._spare_plots):
-            plot.restyle()
-        self._legend.update()
-        self._lay_out()
+    def follow_look(self) -> None:
+        if self._styled_for != (look.palette, look.scale):
+            self._styled_for = look.palette, look.scale
+            self.setBackground(look.colour("paper"))
+            for plot in (*self.plots, *self._spare_plots):
+                plot.restyle()
+            self._legend.update()
+            self._lay_out()
 
     @property
     def page(self) -> QRectF:

@@ -15,6 +15,7 @@ from engine.model.functions import COMPARISONS
 from engine.model.parser import parse_expression
 from engine.model.tree import Call, Name, Number
 from engine.model.writing import expression_text
+from engine.solve.system import system_of
 
 from drawing import draw
 from helpers import built, states_at, verdict_of
@@ -198,6 +199,13 @@ def test_a_product_without_its_space_gets_a_hint():
 
 def test_a_blow_up_is_not_called_neutral():
     assert "blows up" in sentence(verdict_of(edited("x' = x^2")))
+
+
+def test_a_copy_runs_the_machine_code_of_its_original():
+    original = built("chemostat")
+    same, other = editable_copy(original), original.changed({"response": "linear"})
+    first, second, third = (system_of(s).rates(1, 1e-6).address for s in (original, same, other))
+    assert first == second != third
 
 
 def test_a_name_in_the_wrong_case_gets_a_hint():

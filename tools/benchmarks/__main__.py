@@ -1,12 +1,10 @@
 """python -m tools.benchmarks [PART ...] runs the parts named, or all of them."""
 
-import os
-import platform
 import subprocess
 import sys
 
 from tools.benchmarks import delayed, launching, maps, seasonal
-from tools.benchmarks.timing import best_time
+from tools.benchmarks.timing import conditions
 from tools.screen import virtual_screen
 
 
@@ -31,10 +29,7 @@ PARTS = {
 
 if unknown := set(sys.argv[1:]) - PARTS.keys():
     sys.exit(f"{min(unknown)} is not one of {', '.join(PARTS)}.")
-yardstick = best_time(lambda: sum(i * i for i in range(10**6)))
-print(f"{os.cpu_count()} cores, Python {platform.python_version()}")
-print(f"Python sums a million squares in {1e3 * yardstick:.0f} ms")
-with virtual_screen():
+with conditions(), virtual_screen():
     for name in sys.argv[1:] or PARTS:
         PARTS[name]()
         sys.stdout.flush()

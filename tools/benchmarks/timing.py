@@ -1,8 +1,13 @@
 """Time solvers fairly: each at its fastest setting that is at least as accurate as Gause."""
 
+import os
+import platform
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
+
+import psutil
 
 from engine.arrays import Floats
 
@@ -29,6 +34,23 @@ def best_time(work: Callable[[], object], budget: float = 0.6, fewest: int = 3) 
         work()
         times.append(time.perf_counter() - begin)
     return min(times)
+
+
+@contextmanager
+def conditions() -> Iterator[None]:
+    """Prints how fast the machine was, since a virtual one changes from minute to minute."""
+
+    def yardstick() -> str:
+        return f"{1e3 * best_time(lambda: sum(i * i for i in range(10**6))):.0f} ms"
+
+    def withheld() -> float:
+        return float(getattr(psutil.cpu_times(), "steal", 0.0))
+
+    first, before, begin = yardstick(), withheld(), time.perf_counter()
+    yield
+    share = (withheld() - before) / (time.perf_counter() - begin) / (os.cpu_count() or 1)
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"  a million squares: {first} before, {yardstick()} after; steal time {share:.1%}")
 
 
 def measured(trial: Trial, error_of: Callable[[Floats], float]) -> Result:
