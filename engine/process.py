@@ -20,6 +20,6 @@ def give_way() -> None:
     """Drawing comes first. As a batch, a thread that wakes does not push the window aside."""
     with suppress(OSError):
         if sys.platform != "win32":
-            os.nice(10)
+            os.nice(5)
         if sys.platform == "linux":
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
