@@ -90,10 +90,11 @@ class Docks(QObject):
             for other in in_front:
                 other.raise_()
 
-    def hide_floating(self) -> None:
-        for dock in (self.form, *self.of.values()):
-            if dock.isFloating():
-                dock.hide()
+    def hide_floating(self) -> list[QDockWidget]:
+        floating = [d for d in (self.form, *self.of.values()) if d.isFloating() and d.isVisible()]
+        for dock in floating:
+            dock.hide()
+        return floating
 
     def focus(self, name: str) -> None:
         self.bring_forward(name)

@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
 
 from engine.built_ins import is_built_in
 from engine.catalogue import Opened, example, example_ids
@@ -56,7 +56,7 @@ class MainWindow(QMainWindow):
         self.commands: Commands = Commands(self)
         self.tasks: set[asyncio.Task[None]] = set()
         self._may_close = False
-        self._layout_behind_stage: tuple[QByteArray, QByteArray] | None = None
+        self._behind_stage: tuple[QByteArray, list[QDockWidget]] | None = None
         self._add_top_bar()
         self.setAcceptDrops(True)
         self.form.sweep_wanted.connect(self.player.toggle_sweep)
@@ -150,13 +150,12 @@ class MainWindow(QMainWindow):
         look.apply(LIGHT if look.palette is DARK else DARK, look.presenting)
 
     def toggle_presenting(self) -> None:
-        if self._layout_behind_stage:
+        if self._behind_stage:
             self.stage.close()
             return
         self.document.leaving.emit()
-        self._layout_behind_stage = self.saveGeometry(), self.docks.state()
+        self._behind_stage = self.saveGeometry(), self.docks.hide_floating()
         self.hide()
-        self.docks.hide_floating()
         look.apply(look.palette, presenting=True)
         self.stage.setGeometry(self.screen().geometry())
         self.stage.present()
@@ -224,13 +223,15 @@ class MainWindow(QMainWindow):
             self.close()
 
     def _leave_stage(self) -> None:
-        if self._layout_behind_stage:
+        if self._behind_stage:
             self.player.stop()  # the form and the docks do not rearrange during a sweep
-            (geometry, layout), self._layout_behind_stage = self._layout_behind_stage, None
+            (geometry, floating), self._behind_stage = self._behind_stage, None
             look.apply(look.palette)
             self.restoreGeometry(geometry)
             self.show()  # first, or a floating dock would not stay above it
-            self.docks.restore(layout)
+            for dock in floating:
+                dock.show()
+            self.docks.offer_what_applies()
             self.docks.follow_scene()
 
     def _add_top_bar(self) -> None:

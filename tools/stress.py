@@ -13,7 +13,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 from PySide6.QtCore import QEvent, QTimer
@@ -27,7 +27,7 @@ from gui.application import loaded, run
 from gui.feeds import Feed
 from gui.plot_panel import PlotPanel
 from gui.window import MainWindow
-from tools.benchmarks.timing import conditions
+from tools.benchmarks.timing import conditions, stolen_seconds
 from tools.random_user import User
 from tools.screen import virtual_screen
 
@@ -39,10 +39,19 @@ _BEFORE_QUITTING = 15
 """Actions in each of the further windows, which are there to be closed during work."""
 
 
+class Pause(NamedTuple):
+    seconds: float
+    stolen: float  # of those, by the machine's host
+    doing: str  # the last action
+
+    def __str__(self) -> str:
+        return f"{1e3 * self.seconds:.0f} ms ({self.doing}, {1e3 * self.stolen:.0f} stolen)"
+
+
 @dataclass
 class Findings:
     faults: list[str] = field(default_factory=list)
-    pauses: list[tuple[float, str]] = field(default_factory=list)  # seconds, and the last action
+    pauses: list[Pause] = field(default_factory=list)
     megabytes: list[list[float]] = field(default_factory=list)  # the window's, and the helper's
 
 
@@ -51,18 +60,20 @@ class Pulse(QTimer):
 
     def __init__(self, user: User, findings: Findings) -> None:
         super().__init__(user.window, interval=10)
-        self._user, self._findings, self._last = user, findings, 0.0
+        self._user, self._findings = user, findings
         self.timeout.connect(self._beat)
         self.resume()
 
     def resume(self) -> None:
-        self._last = time.perf_counter()
+        self._last = time.perf_counter(), stolen_seconds()
         self.start()
 
     def _beat(self) -> None:
-        before, self._last = self._last, time.perf_counter()
-        if (pause := self._last - before) > _LONGEST_PAUSE / 2:
-            self._findings.pauses.append((pause, self._user.doing))
+        before, self._last = self._last, (time.perf_counter(), stolen_seconds())
+        if (seconds := self._last[0] - before[0]) > _LONGEST_PAUSE / 2:
+            self._findings.pauses.append(
+                Pause(seconds, self._last[1] - before[1], self._user.doing)
+            )
 
 
 def stale_results(window: MainWindow) -> list[str]:
@@ -169,10 +180,10 @@ def main(actions: int = 10_000, seed: int = 1) -> int:
     for fault, count in Counter(findings.faults).items():
         print(f"{count} × {fault}")
     pauses = sorted(findings.pauses, reverse=True)
-    stalls = sum(seconds > _LONGEST_PAUSE for seconds, _ in pauses)
+    stalls = sum(pause.seconds > _LONGEST_PAUSE for pause in pauses)
     print(f"{actions:,} actions, {len(findings.faults)} faults, {stalls} pauses over 200 ms")
-    print("  longest:", *(f"{1e3 * seconds:.0f} ms ({doing})" for seconds, doing in pauses[:8]))
-    print("  over 100 ms:", dict(Counter(doing for _, doing in pauses).most_common(8)))
+    print("  longest:", *pauses[:10], sep="\n    ")
+    print("  over 100 ms:", dict(Counter(pause.doing for pause in pauses).most_common(8)))
     for k, name in enumerate(("window", "helper")):
         print(f"  the {name}'s MB, at each 1,000:", *(f"{mb[k]:.0f}" for mb in findings.megabytes))
     totals = [sum(sizes) for sizes in findings.megabytes]

@@ -62,6 +62,7 @@ def survivors(model: Model, present: Flags) -> Outcome:
     )
 
 
+@np.errstate(all="ignore")  # extreme values give infinities and NaN, which are handled
 def investigate(dynamics: Dynamics) -> Findings:
     if reason := _flaw_of_period(dynamics):
         findings = Findings(reason=reason, invasion_rates=dict.fromkeys(dynamics.species, np.nan))

@@ -50,7 +50,7 @@ class Verdict:
 
 def analyse(scenario: Scenario, stop: Stop, use_theory: bool = True) -> Verdict:
     dynamics = Dynamics(scenario, stop)
-    with np.errstate(all="ignore"):  # extreme values give infinities and NaN, which are handled
+    with np.errstate(all="ignore"):
         findings = investigate(dynamics)
         theory = theory_of(scenario) if use_theory else None
         theorems = theory.global_theorems() if theory else []

@@ -57,7 +57,8 @@ class Orbit:
         bends = (1 - 2 * s) * p2 + s * (2 - 3 * s) * p3 + 2 * s * (1 - s) * (1 - 2 * s) * p4
         slopes: Floats = ((p1 + bends) / h).T
         species = list(self.model.species)
-        slopes[:, species] *= self.states(t)[:, species]
+        with np.errstate(all="ignore"):
+            slopes[:, species] *= self.states(t)[:, species]
         return slopes
 
     def _locate(self, t: Floats) -> tuple[Floats, Floats, Floats]:

@@ -203,3 +203,16 @@ async def test_leaving_the_stage_in_a_sweep_shows_the_present_scene(window):
     await settled(window)
     assert window.panels["scene"].heading.text() == example("li-delay").title
     assert window.docks.of["editor"].isHidden()
+
+
+@in_window()
+async def test_a_floating_dock_waits_behind_the_stage(window):
+    dock = window.docks.of["verdict"]
+    dock.setFloating(True)
+    before = {name for name, panel in window.panels.items() if panel.in_view}
+    window.toggle_presenting()
+    assert not dock.isVisible()
+    window.toggle_presenting()
+    await settled(window)
+    assert dock.isVisible() and dock.isFloating()
+    assert {name for name, panel in window.panels.items() if panel.in_view} == before

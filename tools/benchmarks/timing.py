@@ -36,6 +36,11 @@ def best_time(work: Callable[[], object], budget: float = 0.6, fewest: int = 3) 
     return min(times)
 
 
+def stolen_seconds() -> float:
+    """For which a virtual machine's host has withheld a core, on average, since it started."""
+    return float(getattr(psutil.cpu_times(), "steal", 0.0)) / (os.cpu_count() or 1)
+
+
 @contextmanager
 def conditions() -> Iterator[None]:
     """Prints how fast the machine was, since a virtual one changes from minute to minute."""
@@ -43,12 +48,9 @@ def conditions() -> Iterator[None]:
     def yardstick() -> str:
         return f"{1e3 * best_time(lambda: sum(i * i for i in range(10**6))):.0f} ms"
 
-    def withheld() -> float:
-        return float(getattr(psutil.cpu_times(), "steal", 0.0))
-
-    first, before, begin = yardstick(), withheld(), time.perf_counter()
+    first, before, begin = yardstick(), stolen_seconds(), time.perf_counter()
     yield
-    share = (withheld() - before) / (time.perf_counter() - begin) / (os.cpu_count() or 1)
+    share = (stolen_seconds() - before) / (time.perf_counter() - begin)
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}")
     print(f"  a million squares: {first} before, {yardstick()} after; steal time {share:.1%}")
 

@@ -54,8 +54,7 @@ def basin_map(
     if axes[0].name == axes[1].name or not {axis.name for axis in axes} <= set(names):
         raise InputError(f"basins need two different states of {', '.join(names)}.")
     dynamics = Dynamics(scenario, stop)
-    with np.errstate(all="ignore"):
-        findings = investigate(dynamics)
+    findings = investigate(dynamics)
     x, y = (axis.values(size, scenario) for axis in axes)
 
     def probe(rows: Integers, columns: Integers, _: Flags) -> Probed:
