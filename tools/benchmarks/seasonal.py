@@ -33,9 +33,12 @@ def rates(t: Any, y: Any, b: Any, w: Any, library: Any = math) -> list[Any]:
 
 
 def scipy_end(method: str, tolerance: float, b: float = V["b"], w: float = V["w"]) -> Floats:
-    solved = solve_ivp(
-        rates, (0, UNTIL), START, method, args=(b, w), rtol=tolerance, atol=tolerance
-    )  # type: ignore[call-overload]
+    """Empty if a trial step overflows, as it can at a loose tolerance."""
+    options: dict[str, Any] = {"method": method, "rtol": tolerance, "atol": tolerance}
+    try:
+        solved = solve_ivp(rates, (0, UNTIL), START, args=(b, w), **options)
+    except OverflowError:
+        return np.zeros(0)
     return np.asarray(solved.y[:, -1])
 
 
