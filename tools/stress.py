@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.catalogue import Opened, example, example_ids
+from engine.folders import settings_folder
 from engine.helper import Helper
 from gui.application import loaded, run
 from gui.feeds import Feed
@@ -177,6 +178,8 @@ async def stress(actions: int, seed: int) -> Findings:
 def main(actions: int = 10_000, seed: int = 1) -> int:
     with conditions(), virtual_screen():
         findings = run(stress(actions, seed))
+        for log in settings_folder().glob("*.log"):  # the folder goes with the screen
+            print(log.read_text(encoding="utf-8"))
     for fault, count in Counter(findings.faults).items():
         print(f"{count} × {fault}")
     pauses = sorted(findings.pauses, reverse=True)

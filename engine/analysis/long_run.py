@@ -48,7 +48,7 @@ class _Run:
         self._model, self._period, self.present = scenario.model, scenario.period, present
         self._species = np.isin(np.arange(len(y)), scenario.model.species)
         end = 8 * (
-            self._period * np.ceil(scenario.until / self._period)
+            self._period * max(np.ceil(scenario.until / self._period), 1)
             if self._period
             else scenario.until
         )
@@ -61,7 +61,7 @@ class _Run:
             ):
                 pass
             self._orbit = Orbit.of(run, y)
-            if run.status is not Status.DONE:
+            if run.status is not Status.DONE or not run.stepper.count:
                 raise ComputationError(
                     self._orbit.failure or "the orbit changes too fast to follow for long."
                 )

@@ -103,3 +103,9 @@ def test_rounding_is_not_reported_as_growth():
     verdict = verdict_of(built("lotka-volterra", a12=0.0125, a21=0.008))
     assert list(verdict.findings.invasion_rates.values()) == [0, 0]
     assert "boundary" in sentence(verdict)
+
+
+def test_a_span_that_is_nothing_beside_the_period():
+    scenario = built("seasonal-succession", omega=1e300, r1=1e300).lasting(1e-300)
+    verdict = verdict_of(scenario, use_theory=False)
+    assert verdict.outcome == UNDECIDED and "omega = " in sentence(verdict)
