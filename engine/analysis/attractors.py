@@ -34,6 +34,11 @@ class Rest:
     def leading_exponent(self) -> float:
         return float(self.exponents[0].real)
 
+    @property
+    def is_singular(self) -> bool:
+        """Its leading exponent among the present is 0 itself, as on a line of states."""
+        return self.inner_sign == 0 and not self.inner[0].imag
+
     def sign_against(self, invaders: Flags) -> int:
         """-1 if it attracts while only these species can enter, 1 if it repels, 0 if in doubt."""
         return int(self.growth_signs[invaders & ~self.present].max(initial=self.inner_sign))

@@ -127,7 +127,7 @@ def _is_on_a_line(tracer: Tracer, node: Node) -> bool:
 
     def is_singular(node: Node) -> bool:
         rests = classify(tracer.dynamics, tracer.solution([node]))
-        return any(rest.inner_sign == 0 and not rest.inner[0].imag for rest in rests)
+        return any(rest.is_singular for rest in rests)
 
     if not is_singular(node):
         return False

@@ -124,7 +124,7 @@ def _states(verdict: Verdict) -> list[Block]:
             Grid([row[not any(names) :] for row in rows], True),
         ]
         note = "The exponent is the fastest rate at which a disturbance grows."
-        if any(rest.inner_sign == 0 and not rest.inner[0].imag for rest in rests):
+        if any(rest.is_singular for rest in rests):
             note += " A marginal state may stand for a whole line of them."
         blocks.append(Paragraph(note, "faint"))
     for motion in verdict.findings.motions:

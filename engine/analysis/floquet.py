@@ -60,7 +60,7 @@ def log_multipliers(factors: Floats) -> Complexes:
     for _ in range(_SWEEPS):
         first, triangles = basis, []
         for factor in factors:
-            packed, reflectors, *_ = dgeqrf(factor @ basis)  # numpy's qr costs five times as much
+            packed, reflectors, *_ = dgeqrf(factor @ basis)  # numpy's qr adds much overhead
             basis = dorgqr(packed, reflectors)[0]
             triangles.append(packed)
         logs = _block_logs(first.T @ basis, np.triu(triangles))

@@ -143,7 +143,7 @@ def _listed(kind: Kind, line: str, begin: int, number: int, warn: Warn) -> Itera
             hint = " Decimals take a point: 0.5." * name.isdigit()
             raise EquationError(f"expected a name, but found '{name}'.{hint}", at)
         if kind == "option" and name.isdigit() and line[item.start() - 1] == ",":
-            warn(number, f"',{name}' is left out, as in XPPAUT. Decimals take a point: 0.5.")
+            warn(number, f"',{name}' is left out. Decimals take a point: 0.5.")
         if item[2] == "" and kind != "option":
             raise EquationError(f"{name} has no value after its =.", at)
         yield Declaration(
