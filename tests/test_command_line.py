@@ -165,7 +165,7 @@ def test_ctrl_c_ends_a_figure(tmp_path):
     # The warning shows that it has begun; a map of three species then takes minutes.
     model, out = tmp_path / "slow.ode", tmp_path / "a.png"
     rates = "".join(f"x{k}'=x{k}*(a+b*sin(t+{k})-x0-x1-x2-x{k})\n" for k in range(3))
-    model.write_text(f"par a=1, b=1\n{rates}init x0=1, x1=1, x2=1\n@ total=20,5\n")
+    model.write_text(f"par a=1, b=1\n{rates}init x0=1, x1=1, x2=1\n@ total=20,5\ndone\n")
     with start("figure", str(model), "--panel", "outcome-map", "--out", str(out)) as process:
         assert "Decimals take a point" in process.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):

@@ -68,6 +68,7 @@ def refusal(construct: str, line: int) -> InputError:
 
 
 def declarations(source: str, warn: Warn) -> Iterator[Declaration]:
+    number = 0
     for number, line in _joined_lines(source, warn):
         keyword = re.match(r"\s*([^\W\d]+)(?:\s+(?![\s=('/])|\s*$)", line)
         if option := re.match(r"\s*@", line):
@@ -89,6 +90,7 @@ def declarations(source: str, warn: Warn) -> Iterator[Declaration]:
             yield Declaration("aux", name.strip(), text, (number, line.index("=") + 2))
         else:
             raise EquationError(f"{keyword[1]} is not one of XPPAUT's keywords.", (number, 1))
+    warn(number, "the file ends here without 'done', so it may have been cut off.")
 
 
 def _joined_lines(source: str, warn: Warn) -> Iterator[tuple[int, str]]:

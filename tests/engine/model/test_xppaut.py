@@ -1,5 +1,6 @@
 import math
 import shutil
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -80,6 +81,14 @@ def test_a_history_in_time():
     assert states_at(scenario, [1])[0, 0] == pytest.approx(math.sin(2) - math.sin(1))
 
 
+def test_a_file_that_is_cut_off_anywhere_is_refused_or_warned_of():
+    text = "x'=r*x*(1-x/k)\npar r=1.25, k=40\ninit x=0.5\n@ total=30\ndone\n"
+    assert import_ode(text, "test")[1] == ()
+    for length in range(text.index("done")):
+        with suppress(InputError):
+            assert "cut off" in import_ode(text[:length], "test")[1][-1]
+
+
 def test_a_seasonal_file_gets_its_period():
     assert imported("x'=x*(1+sin(w*t)-x)\npar w=2\ninit x=1").period == pytest.approx(math.pi)
 
@@ -96,7 +105,7 @@ def test_a_seasonal_file_gets_its_period():
     ],
 )
 def test_what_xppaut_misreads_is_read_as_meant_with_a_warning(text, words, value):
-    (warning,) = import_ode(text, "test")[1]
+    (warning,) = import_ode(text + "\ndone", "test")[1]
     assert words in warning and warning.startswith("Line ")
     assert states_at(imported(text), [1])[0, 0] == pytest.approx(value, abs=1e-9)
 
