@@ -140,11 +140,8 @@ def kernel_chart(scenario: Scenario) -> Chart | None:
             reach.append(1.4 * tau)
     if not marks:
         return None
-    up = (
-        "Kernel"
-        if any(d.op == "gamma_delay" for d in equations.delays)
-        else "Kernel: all at one delay"
-    )
+    is_spread = any(delay.op == "gamma_delay" for delay in equations.delays)
+    up = "Probability density" if is_spread else "Share with this delay"
     return Chart("Delay", up, (0, max(reach)), extent(*(mark.y for mark in marks)), list(marks))
 
 
