@@ -47,9 +47,11 @@ def with_equations(scenario: Scenario, equations: str, period: str, earlier: Sce
         note=scenario.note,
     )
     values: Changes = {**earlier.choices, **earlier.values, **scenario.choices, **scenario.values}
-    # A state whose rate is typed second was a parameter meanwhile, and that value is no start.
+    # A state whose rate is typed second was a parameter meanwhile, and its default is no start.
     promoted = set(model.state_names) - {*scenario.model.state_names, *earlier.model.state_names}
-    names = {*edited.values, *edited.choices} - {n for n in promoted if values.get(n) == 1}
+    defaults = {p.name: p.default for p in (*earlier.model.parameters, *scenario.model.parameters)}
+    untouched = {name for name in promoted if values.get(name) == defaults.get(name)}
+    names = {*edited.values, *edited.choices} - untouched
     kept = {name: value for name, value in values.items() if name in names}
     with suppress(InputError):
         return edited.changed(kept)

@@ -31,6 +31,7 @@ class Docks(QObject):
         for panel in panels:
             self._corners.setdefault(panel.place[0], []).append(self.of[panel.name])
             self.of[panel.name].visibilityChanged.connect(panel.set_in_view)
+        self._first = {corner: docks[0] for corner, docks in self._corners.items()}
         self._default_layout = self._arrange()
         # The one that had the focus last.
         self.current: Panel = next(p for p in panels if isinstance(p, PlotPanel))
@@ -41,10 +42,9 @@ class Docks(QObject):
             app.focusChanged.connect(self._note_focus)
 
     def reset(self) -> None:
-        window = self._window
+        window, first = self._window, self._first
         # Moving docks one by one on the screen would lay out and redraw every panel each time.
         window.restoreState(self._default_layout, _LAYOUT_VERSION)
-        first = {corner: docks[0] for corner, docks in self._corners.items()}
         width, height = window.width(), window.height()
         form, side = int(min(0.23 * width, 380)), int(min(0.3 * width, 520))
         across = [self.form, first["top left"], first["top right"]]
@@ -140,8 +140,7 @@ class Docks(QObject):
         return [self.of[panel.name] for panel in self._panels if panel.in_view]
 
     def _arrange(self) -> QByteArray:
-        window = self._window
-        first = {corner: docks[0] for corner, docks in self._corners.items()}
+        window, first = self._window, self._first
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, self.form)
         window.splitDockWidget(self.form, first["top left"], _ACROSS)
         window.splitDockWidget(first["top left"], first["top right"], _ACROSS)

@@ -17,14 +17,13 @@ _TOLERANCE = 1e-7
 
 
 def fates(
-    dynamics: Dynamics, ends: Sequence[Rest | Motion], starts: Floats, patience: float = 1.0
+    dynamics: Dynamics, ends: Sequence[Rest | Motion], starts: Floats, most_rounds: int = _ROUNDS
 ) -> Integers:
     """For each row of `starts`, the index of its attractor in `ends`, or LOST."""
     found = np.full(len(starts), LOST)
     if not any(isinstance(end, Motion) or end.inner_sign < 0 for end in ends):
         return found
-    targets, durations = Targets(dynamics, ends), _durations(dynamics, ends)
-    durations = durations[: int(patience * _ROUNDS)]
+    targets, durations = Targets(dynamics, ends), _durations(dynamics, ends)[:most_rounds]
     equations = dynamics.scenario.equations
     if equations.delays or (equations.forced and not dynamics.periodic):
         return np.array([_fate(dynamics, targets, start, durations) for start in starts], np.int64)

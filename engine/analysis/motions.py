@@ -13,6 +13,8 @@ from engine.arrays import Floats
 
 _RANDOM_STARTS = 6
 _MOST_FOLLOWED = 3
+_BRIEF_ROUNDS = 11
+"""A start that has not settled by then is followed anyway."""
 _RARE = 1e-4
 
 
@@ -58,5 +60,5 @@ def _beside(dynamics: Dynamics, rest: Rest) -> Floats:
 def _unexplained(dynamics: Dynamics, ends: Sequence[Rest | Motion], starts: Floats) -> Floats:
     """The first few starts that do not lead to a known attractor."""
     if any(isinstance(end, Motion) or end.stability == "stable" for end in ends):
-        starts = starts[fates(dynamics, ends, starts, patience=0.5) == LOST]
+        starts = starts[fates(dynamics, ends, starts, _BRIEF_ROUNDS) == LOST]
     return starts[:_MOST_FOLLOWED]

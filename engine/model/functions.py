@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Numeric
-from engine.model.tree import Call, Expr, Name, Number, Text, walk
+from engine.model.tree import Expr, Name, Number, Text, flattened
 
 CONSTANTS = {"pi": math.pi}
 
@@ -83,23 +83,20 @@ _OPERATIONS: dict[str, Callable[..., Numeric]] = {
 }
 
 
+_steps_of = lru_cache(maxsize=512)(flattened)
+
+
 def evaluate(root: Expr, values: Mapping[str, Numeric]) -> Numeric:
     """The value of an expanded expression without delays. Arrays broadcast; truth is 1 or 0."""
     done: list[Numeric] = []
     with np.errstate(all="ignore"):
-        for node, operands in _in_order(root):
-            if isinstance(node, Call):
-                result = _OPERATIONS[node.op](*[done[k] for k in operands])
-                done.append(result * 1.0 if node.op in _TRUTHS else result)
-            elif isinstance(node, Name):
-                done.append(CONSTANTS[node.id] if node.id in CONSTANTS else values[node.id])
-            elif isinstance(node, Number | Text):
-                done.append(node.value)
+        for step in _steps_of(root):
+            if isinstance(step, tuple):
+                op, operands = step
+                result = _OPERATIONS[op](*[done[k] for k in operands])
+                done.append(result * 1.0 if op in _TRUTHS else result)
+            elif isinstance(step, Name):
+                done.append(CONSTANTS[step.id] if step.id in CONSTANTS else values[step.id])
+            elif isinstance(step, Number | Text):
+                done.append(step.value)
     return done[-1]
-
-
-@lru_cache(maxsize=512)
-def _in_order(root: Expr) -> list[tuple[Expr, list[int]]]:
-    """Each node, with the places of its operands."""
-    places = {node: k for k, node in enumerate(walk(root))}
-    return [(node, [places[arg] for arg in getattr(node, "args", ())]) for node in places]

@@ -92,6 +92,8 @@ class Call(Expr):
         return self._hash
 
 
+Step = Expr | tuple[str, tuple[int, ...]]
+
 ZERO, ONE, TWO = Number(0.0), Number(1.0), Number(2.0)
 TIME = Name("t")
 
@@ -117,6 +119,15 @@ def walk(*roots: Expr) -> list[Expr]:
 
     visit(roots)
     return list(seen)
+
+
+def flattened(root: Expr) -> tuple[Step, ...]:
+    """The nodes of `walk`, each operation with the places of its operands among them."""
+    places = {node: k for k, node in enumerate(walk(root))}
+    return tuple(
+        (node.op, tuple(places[arg] for arg in node.args)) if isinstance(node, Call) else node
+        for node in places
+    )
 
 
 def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:

@@ -21,7 +21,7 @@ from llvmlite import ir
 
 from engine.arrays import Floats, address
 from engine.model.functions import COMPARISONS, CONSTANTS
-from engine.model.tree import TIME, Call, Expr, Name, Number, rewrite, walk
+from engine.model.tree import TIME, Call, Expr, Name, Number, Step, call, flattened, rewrite, walk
 from engine.solve.elementary import EXACT, QUICK
 
 _DOUBLE, _INT = ir.DoubleType(), ir.IntType(64)
@@ -65,19 +65,14 @@ class Function:
 class _Source:
     """Compared as a flat list, since trees that share branches compare in exponential time."""
 
-    steps: tuple[object, ...]
+    steps: tuple[Step, ...]
     y: tuple[str, ...]
     c: tuple[str, ...]
     outputs: Sequence[Expr] = field(compare=False)
 
     @staticmethod
     def of(outputs: Sequence[Expr], y: Sequence[str], c: Sequence[str]) -> "_Source":
-        places = {node: k for k, node in enumerate(walk(*outputs))}
-        steps = [
-            (node.op, *(places[arg] for arg in node.args)) if isinstance(node, Call) else node
-            for node in places
-        ]
-        return _Source((*steps, *(places[root] for root in outputs)), tuple(y), tuple(c), outputs)
+        return _Source(flattened(call("outputs", *outputs)), tuple(y), tuple(c), outputs)
 
 
 @lru_cache(maxsize=64)
