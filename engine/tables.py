@@ -100,7 +100,7 @@ def diagram_rows(diagram: Diagram) -> Iterator[Row]:
     """A row a point. `stable` is for the stretch that follows it."""
     names = diagram.scenario.model.state_names
     columns = [f"{name} {kind}" for kind in ("mean", "low", "high") for name in names]
-    yield ["branch", diagram.sweep.name, "stable", "special point", *columns]
+    yield ["branch", diagram.scan.name, "stable", "special point", *columns]
     for number, branch in enumerate(diagram.branches, start=1):
         kinds = {landmark.parameter: landmark.kind for landmark in branch.landmarks}
         values = np.hstack([branch.means, branch.lows, branch.highs]).tolist()

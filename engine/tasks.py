@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from engine.built_ins import model_ids
 from engine.catalogue import example, open_source
 from engine.jobs import Stop
+from engine.scan import Scan
 from engine.scenario import Scenario
-from engine.sweep import Sweep
 
 if TYPE_CHECKING:
     from engine.analysis.bifurcation import Diagram
@@ -79,7 +79,7 @@ def judge(scenario: Scenario, stop: Stop) -> Iterator[Verdict]:
 
 
 def map_outcomes(
-    scenario: Scenario, axes: tuple[Sweep, Sweep], invader: int | None, stop: Stop
+    scenario: Scenario, axes: tuple[Scan, Scan], invader: int | None, stop: Stop
 ) -> Iterator[MapPicture]:
     from engine.analysis.maps.outcome_map import outcome_map
     from engine.pictures.maps import outcome_picture
@@ -88,17 +88,17 @@ def map_outcomes(
         yield outcome_picture(found, invader)
 
 
-def map_basins(scenario: Scenario, axes: tuple[Sweep, Sweep], stop: Stop) -> Iterator[MapPicture]:
+def map_basins(scenario: Scenario, axes: tuple[Scan, Scan], stop: Stop) -> Iterator[MapPicture]:
     from engine.analysis.maps.basins import basin_map
     from engine.pictures.maps import basin_picture
 
     return map(basin_picture, basin_map(scenario, axes, MAP_SIZE, stop))
 
 
-def continue_states(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterator[Diagram]:
+def continue_states(scenario: Scenario, scan: Scan, stop: Stop) -> Iterator[Diagram]:
     from engine.analysis.bifurcation import bifurcation_diagram
 
-    return bifurcation_diagram(scenario, sweep, stop)
+    return bifurcation_diagram(scenario, scan, stop)
 
 
 def trace_ghosts(ghosts: Sequence[Scenario], stop: Stop) -> Iterator[list[Orbit]]:

@@ -9,16 +9,16 @@ import numpy as np
 
 from engine.pictures.markers import marker
 from engine.pictures.marks import Note
-from engine.sweep import Sweep
+from engine.scan import Scan
 from engine.tables import Row, map_rows, rate_rows
-from gui.sweep_panel import SweepPanel
+from gui.scan_panel import ScanPanel
 
 if TYPE_CHECKING:
     from engine.pictures.maps import MapPicture
 
 
-class MapPanel(SweepPanel):
-    def draw(self, axes: list[Sweep], result: MapPicture | None) -> float:
+class MapPanel(ScanPanel):
+    def draw(self, axes: list[Scan], result: MapPicture | None) -> float:
         # After a zoom the old map stays, in its place, until the new one comes.
         kinds = [(a.name, a.log) for a in (result.source.x, result.source.y)] if result else []
         picture = result if kinds == [(axis.name, axis.log) for axis in axes] else None

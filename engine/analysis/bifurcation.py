@@ -18,9 +18,9 @@ from engine.analysis.stability import classify
 from engine.arrays import Flags, Floats
 from engine.errors import InputError
 from engine.jobs import Stop
+from engine.scan import Scan, allowed
 from engine.scenario import Scenario
 from engine.solve.system import to_states
-from engine.sweep import Sweep, allowed
 
 _SEED_SHARES = (0.5, 0.03, 0.97, 0.27, 0.73)
 _MOST_BRANCHES = 40
@@ -50,43 +50,43 @@ class Branch:
 @dataclass(frozen=True, eq=False)
 class Diagram:
     scenario: Scenario
-    sweep: Sweep
+    scan: Scan
     branches: list[Branch]
     omits_lines: bool  # of states, which would be surfaces here
 
 
-def bifurcation_diagram(scenario: Scenario, sweep: Sweep, stop: Stop) -> Iterator[Diagram]:
+def bifurcation_diagram(scenario: Scenario, scan: Scan, stop: Stop) -> Iterator[Diagram]:
     dynamics = Dynamics(scenario, stop)
-    if sweep.name in scenario.model.state_names or scenario.quantity(sweep.name).whole:
-        raise InputError(f"{sweep.name} is not a parameter that can vary smoothly.")
+    if scan.name in scenario.model.state_names or scenario.quantity(scan.name).whole:
+        raise InputError(f"{scan.name} is not a parameter that can vary smoothly.")
     if not has_states(dynamics):
         raise InputError("this model's states cannot be listed, so they cannot be followed either.")
     with np.errstate(all="ignore"):
-        found = list(_branches(dynamics, _valid_part(scenario, sweep)))
-    yield Diagram(scenario, sweep, [branch for branch in found if branch], None in found)
+        found = list(_branches(dynamics, _valid_part(scenario, scan)))
+    yield Diagram(scenario, scan, [branch for branch in found if branch], None in found)
 
 
-def _valid_part(scenario: Scenario, sweep: Sweep) -> Sweep:
-    values = sweep.values(2001, scenario)
+def _valid_part(scenario: Scenario, scan: Scan) -> Scan:
+    values = scan.values(2001, scenario)
     edges = np.flatnonzero(
-        np.diff(allowed(scenario, {sweep.name: values}), prepend=False, append=False)
+        np.diff(allowed(scenario, {scan.name: values}), prepend=False, append=False)
     )
     if not len(edges) or (lengths := edges[1::2] - edges[::2]).max() < 2:
-        raise InputError(f"no part of this range of {sweep.name} is allowed.")
+        raise InputError(f"no part of this range of {scan.name} is allowed.")
     longest = 2 * int(lengths.argmax())
-    return Sweep(
-        sweep.name, float(values[edges[longest]]), float(values[edges[longest + 1] - 1]), sweep.log
+    return Scan(
+        scan.name, float(values[edges[longest]]), float(values[edges[longest + 1] - 1]), scan.log
     )
 
 
-def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch | None]:
+def _branches(dynamics: Dynamics, scan: Scan) -> Iterator[Branch | None]:
     """From the states at a few values, and from each branch point that turns up on the way.
 
     None stands for states that are not isolated, among which a curve could wander anywhere.
     """
     seeds: list[tuple[Flags, Floats, int]] = []  # who is present, v, and the entry to hold
     for share in _SEED_SHARES:
-        there = dynamics.scenario.changed({sweep.name: sweep.at(share)})
+        there = dynamics.scenario.changed({scan.name: scan.at(share)})
         points = find_states(Dynamics(there, dynamics.stop)).solution.points
         seeds += [
             (p, np.append(y, share), -1) for p, y in zip(points.present, points.y, strict=True)
@@ -98,7 +98,7 @@ def _branches(dynamics: Dynamics, sweep: Sweep) -> Iterator[Branch | None]:
     sizes = np.where(sizes > 0, sizes, np.abs(dynamics.typical) + (dynamics.typical == 0))
     traced: list[tuple[Tracer, list[Node]]] = []
     for present, v, held in seeds:
-        tracer = Tracer(dynamics, sweep, present, sizes)
+        tracer = Tracer(dynamics, scan, present, sizes)
         seed = tracer.corrected(v, held)
         same = (nodes for other, nodes in traced if (other.present == present).all())
         if (
@@ -173,13 +173,13 @@ def _described(tracer: Tracer, nodes: list[Node]) -> tuple[Branch, list[tuple[No
 
 def _branch(tracer: Tracer, path: list[tuple[Node, Rest, str, int | None]]) -> Branch:
     dynamics, n = tracer.dynamics, len(tracer.present)
-    parameters = tracer.sweep.at(np.array([node.v[-1] for node, *_ in path]))
+    parameters = tracer.scan.at(np.array([node.v[-1] for node, *_ in path]))
     ranges = np.zeros((3, len(path), n))
     for k, (_, rest, _, _) in enumerate(path):
         orbit = rest.values[None]
         if dynamics.periodic:
             there = dynamics.scenario.changed(
-                {tracer.sweep.name: np.clip(parameters[k], tracer.sweep.low, tracer.sweep.high)}
+                {tracer.scan.name: np.clip(parameters[k], tracer.scan.low, tracer.scan.high)}
             )
             orbit = cycle(Dynamics(there, dynamics.stop).rough, rest)[:-1]
         ranges[:, k] = orbit.mean(axis=0), orbit.min(axis=0), orbit.max(axis=0)

@@ -13,7 +13,7 @@ import numpy as np
 from engine.analysis.dynamics import Dynamics, Points
 from engine.analysis.newton import Solution
 from engine.arrays import Flags, Floats
-from engine.sweep import Sweep
+from engine.scan import Scan
 
 _STEP, _SHORTEST_STEP, _MOST_STEPS = 0.03, 2e-6, 500
 _RARE = 0.03
@@ -31,14 +31,14 @@ class Node(NamedTuple):
 class Tracer:
     """For the states in which `present` are present."""
 
-    def __init__(self, dynamics: Dynamics, sweep: Sweep, present: Flags, sizes: Floats) -> None:
-        self.dynamics, self.sweep, self.present, self._sizes = dynamics, sweep, present, sizes
+    def __init__(self, dynamics: Dynamics, scan: Scan, present: Flags, sizes: Floats) -> None:
+        self.dynamics, self.scan, self.present, self._sizes = dynamics, scan, present, sizes
         self._free = np.append(present, True)
-        self._column = [p.name for p in dynamics.model.parameters].index(sweep.name)
+        self._column = [p.name for p in dynamics.model.parameters].index(scan.name)
 
     def points(self, vs: Floats) -> Points:
         parameters = np.tile(self.dynamics.scenario.parameters, (len(vs), 1))
-        parameters[:, self._column] = self.sweep.at(vs[:, -1])
+        parameters[:, self._column] = self.scan.at(vs[:, -1])
         return Points(parameters, vs[:, :-1], np.tile(self.present, (len(vs), 1)))
 
     def solution(self, nodes: list[Node]) -> Solution:

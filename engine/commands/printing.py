@@ -17,7 +17,7 @@ from engine.errors import ComputationError, InputError
 from engine.jobs import Stop, finish
 from engine.model.numbers import read_number
 from engine.saving import replacing
-from engine.sweep import Sweep
+from engine.scan import Scan
 from engine.tables import check_row_count, map_rows, trajectory_rows, write_csv
 
 _LARGEST_MAP = 2048
@@ -75,7 +75,7 @@ def analyze(arguments: Namespace) -> int:
 
 def map_outcomes(arguments: Namespace) -> int:
     scenario = scenario_from(arguments)
-    axes = Sweep.read(arguments.x, scenario), Sweep.read(arguments.y, scenario)
+    axes = Scan.read(arguments.x, scenario), Scan.read(arguments.y, scenario)
     size = read_number(arguments.size, "--size")
     if not (size.is_integer() and 2 <= size <= _LARGEST_MAP):
         raise InputError(f"--size must be a whole number from 2 to {_LARGEST_MAP}.")

@@ -22,7 +22,7 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
         Curve([], [], ink=state_ink(model, i), label=state_title(model, i)) for i in states
     ]
     for branch in diagram.branches:
-        x = diagram.sweep.position(branch.parameters)
+        x = diagram.scan.position(branch.parameters)
         # Beside the species that are there, a line along 0 for an absent one only adds clutter.
         shown = [i for i in states if branch.present[i]] or states[:1]
         cuts = np.flatnonzero(np.diff(branch.stable) | np.diff(branch.marginal)) + 1
@@ -58,8 +58,8 @@ def diagram_marks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
 
 
 def _caveats(diagram: Diagram) -> list[Mark]:
-    sweep = diagram.sweep
-    samples = sweep.at(np.linspace(0.02, 0.98, 49))[:, None]
+    scan = diagram.scan
+    samples = scan.at(np.linspace(0.02, 0.98, 49))[:, None]
     drawn, held = np.zeros((2, len(samples)), dtype=bool)
     for branch in diagram.branches:
         crossed = (branch.parameters[:-1] < samples) != (branch.parameters[1:] < samples)
@@ -71,14 +71,14 @@ def _caveats(diagram: Diagram) -> list[Mark]:
         text = "Where no line is solid, no state attracts. Cycles are not drawn."
     else:
         return []
-    return [Note(sweep.span[0], np.inf, text=text, ink="faint", boxed=True, movable=True)]
+    return [Note(scan.span[0], np.inf, text=text, ink="faint", boxed=True, movable=True)]
 
 
 def _landmarks(diagram: Diagram, states: Sequence[int]) -> list[Mark]:
     dots: list[Mark] = []
     notes: dict[str, Mark] = {}  # a value that several branches share is given once
     for landmark in (found for branch in diagram.branches for found in branch.landmarks):
-        x, y = diagram.sweep.position(landmark.parameter), landmark.means[list(states)].max()
+        x, y = diagram.scan.position(landmark.parameter), landmark.means[list(states)].max()
         kind, value = landmark.kind, show_number(landmark.parameter, 5)
         is_plain = kind == "branch point"
         label = kind[0].upper() + kind[1:]

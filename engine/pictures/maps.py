@@ -21,7 +21,7 @@ from engine.model.symbols import rich_text
 from engine.pictures.marks import Curve, Dots, Mark, Note, Patch, Texture, joined
 from engine.pictures.outcomes import outcome_ink
 from engine.pictures.patches import label_places, outline, rings
-from engine.sweep import Sweep
+from engine.scan import Scan
 from engine.theory.lookup import theory_class
 
 # Neighbouring outcomes differ in lightness too, so that a grey print keeps them apart.
@@ -124,7 +124,7 @@ def _borders(source: OutcomeMap) -> list[Mark]:
     scenario, theory = source.scenario, theory_class(source.scenario.model)
     if theory is None:
         return []
-    axes: tuple[Sweep, Sweep] = source.x, source.y
+    axes: tuple[Scan, Scan] = source.x, source.y
     x, y = np.meshgrid(*(np.linspace(*axis.span, 80) for axis in axes))
     values = {**scenario.values, axes[0].name: axes[0].value(x), axes[1].name: axes[1].value(y)}
     marks: list[Mark] = []

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from engine.pictures.marks import Curve, Handle, Mark
+from engine.scan import Scan
 from engine.scenario import Scenario
-from engine.sweep import Sweep
 
 
-def marker(scenario: Scenario, axes: Sequence[Sweep]) -> list[Mark]:
+def marker(scenario: Scenario, axes: Sequence[Scan]) -> list[Mark]:
     """A point for two axes, an upright line for one. Values beyond an axis wait at its end."""
     x, *y = (np.clip(axis.position(scenario.values[axis.name]), *axis.span) for axis in axes)
     moved, hint = partial(moved_to, axes), "Drag, and every panel follows"
@@ -28,7 +28,7 @@ def marker(scenario: Scenario, axes: Sequence[Sweep]) -> list[Mark]:
     ]
 
 
-def moved_to(axes: Sequence[Sweep], scenario: Scenario, x: float, y: float) -> Scenario:
+def moved_to(axes: Sequence[Scan], scenario: Scenario, x: float, y: float) -> Scenario:
     changes = {}
     for axis, position in zip(axes, (x, y), strict=False):
         value = float(np.clip(axis.value(position), axis.low, axis.high))
@@ -37,5 +37,5 @@ def moved_to(axes: Sequence[Sweep], scenario: Scenario, x: float, y: float) -> S
     return scenario.changed(changes)
 
 
-def _digits(axis: Sweep) -> int:
+def _digits(axis: Scan) -> int:
     return int(np.clip(3.5 - np.log10(np.ptp(axis.span)), 3, 15))

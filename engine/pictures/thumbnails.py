@@ -10,9 +10,9 @@ from engine.pictures.markers import marker
 from engine.pictures.marks import Chart, Mark, Note, Patch, Range, extent
 from engine.pictures.phase_plane import Plane, field_marks, is_planar, orbit_marks
 from engine.pictures.time_series import strips
+from engine.scan import Scan
 from engine.scenario import Scenario
 from engine.solve.simulate import simulate
-from engine.sweep import Sweep
 
 _MAP_SIZE = 49
 
@@ -21,7 +21,7 @@ def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
     panel = ["", *scenario.open_panels][-1]
     settings = scenario.views.get(panel, {})
     if panel in ("outcome-map", "basins"):
-        x, y = (Sweep.read(settings[axis], scenario) for axis in "xy")
+        x, y = (Scan.read(settings[axis], scenario) for axis in "xy")
         if panel == "basins":
             picture = basin_picture(list(basin_map(scenario, (x, y), _MAP_SIZE // 2, stop))[-1])
         else:
@@ -30,7 +30,7 @@ def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
             )
         return _chart([*picture.marks, *marker(scenario, (x, y))], x.span, y.span)
     if panel == "bifurcation":
-        x = Sweep.read(settings["x"], scenario)
+        x = Scan.read(settings["x"], scenario)
         marks = diagram_marks(next(bifurcation_diagram(scenario, x, stop)), scenario.model.species)
         return _chart(
             [*marks, *marker(scenario, [x])], x.span, _roomy(extent(*(m.y for m in marks)))

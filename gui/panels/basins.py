@@ -7,8 +7,8 @@ from typing import Any
 
 from engine import tasks
 from engine.jobs import Job
+from engine.scan import Scan, without
 from engine.scenario import Scenario
-from engine.sweep import Sweep, without
 from gui.map_panel import MapPanel
 
 
@@ -25,7 +25,7 @@ class BasinsPanel(MapPanel):
         states = sorted(self.document.scenario.model.states, key=lambda s: s.role != "species")
         return [state.name for state in states]
 
-    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+    def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         scenario = self.document.scenario
         others = without(scenario, *(axis.name for axis in axes))
         return (others, axes), partial(tasks.map_basins, scenario, (axes[0], axes[1]))

@@ -12,18 +12,18 @@ from engine.model.symbols import plain_text
 from engine.pictures.branches import diagram_marks
 from engine.pictures.markers import marker
 from engine.pictures.marks import extent, state_title
+from engine.scan import Scan, without
 from engine.scenario import Scenario
-from engine.sweep import Sweep, without
 from engine.tables import Row, diagram_rows
 from gui.panel import Services
-from gui.sweep_panel import SweepPanel
+from gui.scan_panel import ScanPanel
 from gui.widgets import offer, option_box
 
 if TYPE_CHECKING:
     from engine.analysis.bifurcation import Diagram
 
 
-class BifurcationPanel(SweepPanel):
+class BifurcationPanel(ScanPanel):
     name = "bifurcation"
     title = "Bifurcation"
     place = ("bottom left", 6)
@@ -49,7 +49,7 @@ class BifurcationPanel(SweepPanel):
             {"y": self.document.scenario.state(y).name} if y else {}
         )
 
-    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+    def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         scenario = self.document.scenario
         others = without(scenario, *scenario.model.state_names, axes[0].name)
         return (others, axes), partial(tasks.continue_states, scenario, axes[0])
@@ -57,7 +57,7 @@ class BifurcationPanel(SweepPanel):
     def rows(self) -> Iterable[Row]:
         return diagram_rows(self.feed.latest) if self.feed.latest else []
 
-    def draw(self, axes: list[Sweep], result: Diagram | None) -> float:
+    def draw(self, axes: list[Scan], result: Diagram | None) -> float:
         model, chosen = self.document.scenario.model, self.settings.get("y", "")
         names = model.state_names
         states = [names.index(chosen)] if chosen in names else list(model.species) or [0]
@@ -67,7 +67,7 @@ class BifurcationPanel(SweepPanel):
         offer(self._shown, options, names[states[0]] if len(states) == 1 else "")
         title = state_title(model, states[0]) if len(states) == 1 else "Density"
         self.plot.up.describe(title + ", mean" * bool(self.document.scenario.period))
-        if result and (result.sweep.name, result.sweep.log) != (axes[0].name, axes[0].log):
+        if result and (result.scan.name, result.scan.log) != (axes[0].name, axes[0].log):
             result = None
         if (result, states) != self._drawn:
             self._drawn = result, states

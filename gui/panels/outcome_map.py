@@ -14,8 +14,8 @@ from engine.model.numbers import show_number
 from engine.model.symbols import plain_text, rich_text
 from engine.pictures.markers import moved_to
 from engine.pictures.marks import state_symbol
+from engine.scan import Scan, without
 from engine.scenario import Scenario
-from engine.sweep import Sweep, without
 from gui.feeds import Feed
 from gui.map_panel import MapPanel
 from gui.panel import Services
@@ -45,7 +45,7 @@ class OutcomeMapPanel(MapPanel):
     def applies(scenario: Scenario) -> bool:
         return bool(scenario.model.species) and len(scenario.model.parameters) > 1
 
-    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+    def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         scenario = self.document.scenario
         model, shown = scenario.model, self.settings.get("show", "")
         species = [model.states[i] for i in model.species]

@@ -15,7 +15,7 @@ from engine.folders import settings_folder
 from engine.pictures.marks import Curve
 from gui.failures import Failures
 from gui.plot_panel import PlotPanel
-from gui.sweep_panel import SweepPanel
+from gui.scan_panel import ScanPanel
 from tools.events import enter, mouse, press
 
 from driving import along, command, drag, in_window, pixel, settled, until
@@ -67,7 +67,7 @@ async def test_every_panel_draws_every_model(window):
             if isinstance(panel, PlotPanel) and panel.applies(window.document.scenario):
                 window.docks.focus(panel.name)
                 await until(lambda panel=panel: panel.in_view)
-                if isinstance(panel, SweepPanel):  # its first picture will do
+                if isinstance(panel, ScanPanel):  # its first picture will do
                     await until(lambda feed=panel.feed: feed.latest or feed.problem)
                 else:
                     await window.feeds.settle(panel)

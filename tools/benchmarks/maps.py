@@ -14,8 +14,8 @@ from engine.analysis.maps.outcome_map import outcome_map
 from engine.catalogue import open_source
 from engine.editing import blank, with_equations
 from engine.jobs import Job, Stop, Stopped, finish
+from engine.scan import Scan
 from engine.solve.simulate import simulate
-from engine.sweep import Sweep
 from tools.benchmarks.timing import best_time
 
 _PEAK = """
@@ -27,7 +27,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000)
 
 def map_job(source: str, size: int) -> Job[object]:
     scenario = open_source(source)
-    x, y = (Sweep.read(scenario.views["outcome-map"][axis], scenario) for axis in "xy")
+    x, y = (Scan.read(scenario.views["outcome-map"][axis], scenario) for axis in "xy")
     return partial(outcome_map, scenario, (x, y), size)
 
 

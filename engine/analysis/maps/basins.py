@@ -17,8 +17,8 @@ from engine.analysis.targets import LOST
 from engine.arrays import Flags, Floats, Integers
 from engine.errors import InputError
 from engine.jobs import Stop
+from engine.scan import Scan, allowed
 from engine.scenario import Scenario
-from engine.sweep import Sweep, allowed
 
 NOT_ALLOWED, NOT_SETTLED, FIRST_END = 0, 1, 2
 """The labels of the cells; `FIRST_END + k` leads to `findings.ends[k]`."""
@@ -27,8 +27,8 @@ NOT_ALLOWED, NOT_SETTLED, FIRST_END = 0, 1, 2
 @dataclass(frozen=True, eq=False)
 class BasinMap:
     scenario: Scenario
-    x: Sweep
-    y: Sweep
+    x: Scan
+    y: Scan
     x_values: Floats
     y_values: Floats
     labels: Integers
@@ -47,7 +47,7 @@ class BasinMap:
 
 
 def basin_map(
-    scenario: Scenario, axes: tuple[Sweep, Sweep], size: int, stop: Stop
+    scenario: Scenario, axes: tuple[Scan, Scan], size: int, stop: Stop
 ) -> Iterator[BasinMap]:
     """The other states start as in the scenario, and any history is constant."""
     names = scenario.model.state_names

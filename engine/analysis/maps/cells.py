@@ -11,8 +11,8 @@ from engine.analysis.numerical import has_states, investigate
 from engine.analysis.outcome import INVALID, UNDECIDED
 from engine.arrays import Flags, Floats, Integers
 from engine.jobs import Stop
+from engine.scan import Scan
 from engine.scenario import Scenario
-from engine.sweep import Sweep
 
 _PARTS = 32
 _WORTH_A_CORE = 100
@@ -31,7 +31,7 @@ class Cells:
     def __init__(
         self,
         scenario: Scenario,
-        axes: tuple[Sweep, Sweep],
+        axes: tuple[Scan, Scan],
         x: Floats,
         y: Floats,
         known: Integers,

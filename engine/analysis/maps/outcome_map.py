@@ -16,8 +16,8 @@ from engine.arrays import Flags, Floats, Integers, Numeric
 from engine.built_ins import is_built_in
 from engine.errors import InputError
 from engine.jobs import Stop
+from engine.scan import Scan, allowed
 from engine.scenario import Scenario
-from engine.sweep import Sweep, allowed
 from engine.theory.lookup import theory_class
 
 _BLOCK = 2**17
@@ -30,8 +30,8 @@ _PREVIEW_POWER = 7
 @dataclass(frozen=True, eq=False)
 class OutcomeMap:
     scenario: Scenario
-    x: Sweep
-    y: Sweep
+    x: Scan
+    y: Scan
     x_values: Floats
     y_values: Floats
     codes: Integers  # (rows of y, columns of x), of `Outcome`s
@@ -42,7 +42,7 @@ class OutcomeMap:
 
 def outcome_map(
     scenario: Scenario,
-    axes: tuple[Sweep, Sweep],
+    axes: tuple[Scan, Scan],
     size: int,
     stop: Stop,
     *,
@@ -119,7 +119,7 @@ def _filled_in(level: Level) -> Level:
     )
 
 
-def _check(scenario: Scenario, axes: tuple[Sweep, Sweep]) -> None:
+def _check(scenario: Scenario, axes: tuple[Scan, Scan]) -> None:
     model = scenario.model
     if axes[0].name == axes[1].name:
         raise InputError(f"a map needs two different parameters, not {axes[0].name} twice.")
@@ -135,7 +135,7 @@ def _check(scenario: Scenario, axes: tuple[Sweep, Sweep]) -> None:
 
 def _closed_forms(
     scenario: Scenario,
-    axes: tuple[Sweep, Sweep],
+    axes: tuple[Scan, Scan],
     x: Floats,
     y: Floats,
     stop: Stop,

@@ -7,13 +7,13 @@ from engine.analysis.bifurcation import bifurcation_diagram
 from engine.analysis.wording import sentence
 from engine.errors import InputError
 from engine.jobs import finish
-from engine.sweep import Sweep
+from engine.scan import Scan
 
 from helpers import TWO_ATTRACTORS, built, states_at, typed, verdict_of
 
 
 def diagram_of(scenario, text):
-    return finish(lambda stop: bifurcation_diagram(scenario, Sweep.read(text, scenario), stop))
+    return finish(lambda stop: bifurcation_diagram(scenario, Scan.read(text, scenario), stop))
 
 
 def values_of(diagram, kind):

@@ -9,7 +9,7 @@ from engine.analysis.maps.outcome_map import outcome_map
 from engine.analysis.outcome import BISTABLE, BOTH, EXTINCTION, INVALID, WINS, Outcome
 from engine.errors import InputError
 from engine.jobs import Stop, Stopped, finish
-from engine.sweep import Sweep
+from engine.scan import Scan
 
 from helpers import TWO_ATTRACTORS, built, verdict_of
 
@@ -26,7 +26,7 @@ HSU_ZHAO = {  # alpha and beta, with r1 = 2, r2 = 1 and K1 = K2 = 1
 
 
 def axes_of(scenario, texts):
-    return tuple(Sweep.read(text, scenario) for text in texts)
+    return tuple(Scan.read(text, scenario) for text in texts)
 
 
 def mapped(scenario, texts, size, **options):
@@ -191,6 +191,6 @@ def test_symmetric_basins_meet_on_the_diagonal():
 
 def test_a_draft_invents_no_outcome_beside_values_that_are_not_allowed():
     scenario = built("seasonal-chemostat")
-    axes = Sweep.read("b=-70:90", scenario), Sweep.read("w=0.1:5:log", scenario)
+    axes = Scan.read("b=-70:90", scenario), Scan.read("w=0.1:5:log", scenario)
     *drafts, last = (set(np.unique(m.codes)) for m in outcome_map(scenario, axes, 65, Stop()))
     assert INVALID.code in last and drafts and all(draft <= last for draft in drafts)

@@ -8,7 +8,7 @@ from engine.analysis.maps.basins import basin_map
 from engine.analysis.outcome import BISTABLE, BOTH, EXTINCTION, WINS
 from engine.jobs import finish
 from engine.pictures.maps import basin_picture
-from engine.sweep import Sweep
+from engine.scan import Scan
 
 from helpers import states_at, typed, verdict_of
 
@@ -17,7 +17,7 @@ DELAYED = "x' = x (1 + 0.3 sin(2 pi t) - delay(x, 0.2) - 2 y)\ny' = y (1 - y - 2
 
 
 def basins(scenario, x, y, size):
-    axes = Sweep.read(x, scenario), Sweep.read(y, scenario)
+    axes = Scan.read(x, scenario), Scan.read(y, scenario)
     return finish(lambda stop: basin_map(scenario, axes, size, stop))
 
 

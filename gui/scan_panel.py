@@ -15,7 +15,7 @@ from engine.jobs import Job
 from engine.model.symbols import plain_text
 from engine.pictures.markers import moved_to
 from engine.pictures.marks import Range, quantity_symbol
-from engine.sweep import Sweep
+from engine.scan import Scan
 from gui.feeds import Feed
 from gui.panel import Services
 from gui.plot.plot import Plot
@@ -25,7 +25,7 @@ from gui.widgets import check_box, offer, option_box
 _ZOOM_PAUSE = 150
 
 
-class SweepPanel(PlotPanel):
+class ScanPanel(PlotPanel):
     axis_names: ClassVar[str] = "xy"
 
     def __init__(self, services: Services) -> None:
@@ -43,7 +43,7 @@ class SweepPanel(PlotPanel):
             self._controls[axis] = box, log
         self._stop = self.add_button("Stop", "Stop computing, or go on", self._toggle_stop)
         self._stopped_at: object = None
-        self._shown_axes: list[Sweep] = []
+        self._shown_axes: list[Scan] = []
         self.zoom_pause = QTimer(self, singleShot=True, interval=_ZOOM_PAUSE)
         self.zoom_pause.timeout.connect(self._adopt_view)
         self.canvas.zoomed.connect(self.zoom_pause.start)
@@ -56,36 +56,36 @@ class SweepPanel(PlotPanel):
         applicable = scenario.applicable()
         return [p.name for p in scenario.model.parameters if p.name in applicable]
 
-    def question(self, axes: list[Sweep]) -> tuple[object, Job[Any]]:
+    def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         """What the picture depends on, and the job that computes it."""
         raise NotImplementedError
 
-    def draw(self, axes: list[Sweep], result: Any) -> float:
+    def draw(self, axes: list[Scan], result: Any) -> float:
         """Show a result, or None, and return its progress."""
         raise NotImplementedError
 
-    def axes(self, settings: Any = None) -> list[Sweep]:
+    def axes(self, settings: Any = None) -> list[Scan]:
         scenario, found = self.document.scenario, []
         for axis in self.axis_names:
             with suppress(InputError):
-                found.append(Sweep.read((settings or self.settings).get(axis, ""), scenario))
-        names = {sweep.name for sweep in found}
+                found.append(Scan.read((settings or self.settings).get(axis, ""), scenario))
+        names = {scan.name for scan in found}
         if len(names) < len(self.axis_names):
             found = found[:1]
             spare = [name for name in self.candidates() if name not in names]
-            found += [Sweep.read(name, scenario) for name in spare]
+            found += [Scan.read(name, scenario) for name in spare]
         return found[: len(self.axis_names)]
 
     def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
         given = {axis: text for axis, text in zip(self.axis_names, (x, y), strict=False) if text}
-        sweeps = {axis: Sweep.read(text, self.document.scenario) for axis, text in given.items()}
-        if len({sweep.name for sweep in sweeps.values()}) < len(sweeps):
+        scans = {axis: Scan.read(text, self.document.scenario) for axis, text in given.items()}
+        if len({scan.name for scan in scans.values()}) < len(scans):
             raise InputError("--x and --y must differ.")
-        taken = {sweep.name for sweep in sweeps.values()}
+        taken = {scan.name for scan in scans.values()}
         for axis, own in zip(self.axis_names, self.axes(), strict=False):
-            if axis not in sweeps and own.name in taken:
-                sweeps[axis] = next(other for other in self.axes() if other.name not in taken)
-        return {axis: str(sweep) for axis, sweep in sweeps.items()}
+            if axis not in scans and own.name in taken:
+                scans[axis] = next(other for other in self.axes() if other.name not in taken)
+        return {axis: str(scan) for axis, scan in scans.items()}
 
     def set_in_view(self, in_view: bool) -> None:
         if not in_view:
@@ -120,34 +120,32 @@ class SweepPanel(PlotPanel):
     def fit(self) -> None:
         """Back to the ranges that it was opened with, or to the sliders' for other parameters."""
         first = {
-            sweep.name: sweep
-            for sweep in self.axes(self.document.original.views.get(self.name, {"": ""}))
+            scan.name: scan
+            for scan in self.axes(self.document.original.views.get(self.name, {"": ""}))
         }
         scenario = self.document.scenario
-        sweeps = [
-            first.get(sweep.name) or Sweep.read(sweep.name, scenario) for sweep in self.axes()
-        ]
+        scans = [first.get(scan.name) or Scan.read(scan.name, scenario) for scan in self.axes()]
         self._shown_axes = []
         self.canvas.forget_views()
-        self._set_axes(sweeps)
+        self._set_axes(scans)
 
     def _on_change(self) -> None:
         self.refresh()  # even in a drag, which the marker follows at once
 
-    def _show_axes(self, axes: list[Sweep]) -> None:
+    def _show_axes(self, axes: list[Scan]) -> None:
         scenario = self.document.scenario
         quantities = scenario.model.quantities
-        names = dict.fromkeys([*self.candidates(), *(sweep.name for sweep in axes)])
+        names = dict.fromkeys([*self.candidates(), *(scan.name for scan in axes)])
         options = [(name, plain_text(quantities[name].symbol)) for name in names]
-        for (box, log), sweep, axis in zip(
+        for (box, log), scan, axis in zip(
             self._controls.values(), axes, (self.plot.across, self.plot.up), strict=False
         ):
-            offer(box, options, sweep.name)
-            log.setChecked(sweep.log)
-            quantity = quantities[sweep.name]
+            offer(box, options, scan.name)
+            log.setChecked(scan.log)
+            quantity = quantities[scan.name]
             symbol = quantity_symbol(scenario.model, quantity)
             meaning = f"{html.escape(quantity.meaning)}, " * (quantity.meaning != quantity.name)
-            axis.describe(meaning + symbol, sweep.log, short=symbol)
+            axis.describe(meaning + symbol, scan.log, short=symbol)
         if axes != self._shown_axes:
             self._shown_axes = axes
             spans: dict[str, Range] = {
@@ -155,27 +153,27 @@ class SweepPanel(PlotPanel):
             }
             self.plot.view.setRange(**spans, padding=0)
 
-    def _set_axes(self, sweeps: list[Sweep]) -> None:
-        self.configure(**dict(zip(self.axis_names, map(str, sweeps), strict=False)))
+    def _set_axes(self, scans: list[Scan]) -> None:
+        self.configure(**dict(zip(self.axis_names, map(str, scans), strict=False)))
 
     def _choose(self, axis: str, name: str) -> None:
-        sweeps, k = self.axes(), self.axis_names.index(axis)
-        if name in [sweep.name for sweep in sweeps if sweep is not sweeps[k]]:
-            sweeps.reverse()
+        scans, k = self.axes(), self.axis_names.index(axis)
+        if name in [scan.name for scan in scans if scan is not scans[k]]:
+            scans.reverse()
         else:
-            sweeps[k] = Sweep.read(name, self.document.scenario)
-        self._set_axes(sweeps)
+            scans[k] = Scan.read(name, self.document.scenario)
+        self._set_axes(scans)
 
     def _set_log(self, axis: str, log: bool) -> None:
-        sweeps, k = self.axes(), self.axis_names.index(axis)
-        sweeps[k] = sweeps[k].with_log(log)
-        self._set_axes(sweeps)
+        scans, k = self.axes(), self.axis_names.index(axis)
+        scans[k] = scans[k].with_log(log)
+        self._set_axes(scans)
 
     def _adopt_view(self) -> None:
         self._set_axes(
             [
-                sweep.zoomed(*span)
-                for sweep, span in zip(self.axes(), self.plot.view.ranges, strict=False)
+                scan.zoomed(*span)
+                for scan, span in zip(self.axes(), self.plot.view.ranges, strict=False)
             ]
         )
 

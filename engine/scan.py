@@ -15,14 +15,14 @@ from engine.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Scan:
     name: str
     low: float
     high: float
     log: bool = False
 
     @staticmethod
-    def read(text: str, scenario: Scenario) -> Sweep:
+    def read(text: str, scenario: Scenario) -> Scan:
         """From `w=0.01:10:log`, `b=0:99`, or `b` alone for its slider's range."""
         name, _, rest = (part.strip() for part in text.partition("="))
         quantity = scenario.quantity(name)
@@ -38,7 +38,7 @@ class Sweep:
             raise InputError(f"the range of {name} must run from a lower to a higher number.")
         if parts[2:] and low <= 0:
             raise InputError(f"a logarithmic range of {name} must start above 0.")
-        return Sweep(name, low, high, bool(parts[2:]))
+        return Scan(name, low, high, bool(parts[2:]))
 
     def __str__(self) -> str:
         return f"{self.name}={self.low!r}:{self.high!r}" + ":log" * self.log
@@ -64,17 +64,17 @@ class Sweep:
         spread = (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
         return np.round(spread) if scenario.quantity(self.name).whole else spread
 
-    def zoomed(self, begin: float, end: float) -> Sweep:
+    def zoomed(self, begin: float, end: float) -> Scan:
         low, high = float(self.value(begin)), float(self.value(end))
         return replace(self, low=low, high=high) if 1e-11 * abs(low) < high - low < 1e299 else self
 
-    def with_log(self, log: bool) -> Sweep:
+    def with_log(self, log: bool) -> Scan:
         high = self.high if self.high > 0 or not log else 1.0
         low = self.low if self.low > 0 or not log else 10.0 ** math.floor(math.log10(high) - 2)
-        return Sweep(self.name, low, high, log)
+        return Scan(self.name, low, high, log)
 
 
-def _usual(quantity: Quantity, value: float) -> Sweep:
+def _usual(quantity: Quantity, value: float) -> Scan:
     """The slider's range, doubled until it holds the value, so that it seldom changes."""
     low, high = quantity.slider
     if low == 0 and quantity.valid.low < 0 and not quantity.whole and value > high / 100:
@@ -83,7 +83,7 @@ def _usual(quantity: Quantity, value: float) -> Sweep:
         high = 2 * high if high > 0 else 1.0
     while value < low and 1e-290 < abs(low or 1) < 1e290:
         low = low / 2 if low > 0 and value > 0 else min(2 * low, -1.0) if value < 0 else 0.0
-    return Sweep(quantity.name, low, high, quantity.log and low > 0)
+    return Scan(quantity.name, low, high, quantity.log and low > 0)
 
 
 def allowed(scenario: Scenario, values: dict[str, Floats]) -> Flags:
