@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import pyqtgraph as pg
+from PySide6.QtWidgets import QGraphicsGridLayout
 
 from engine.pictures.marks import Chart, Mark, Range
 from gui.document import Document
@@ -13,14 +14,13 @@ _EMPTIEST = 0.55
 """The axes are fitted again once the data fill less than this share of them."""
 
 
-class Plot(pg.PlotItem):
+class Plot(pg.GraphicsWidget):
+    """Not a pg.PlotItem, each of which builds dozens of widgets for a menu that is never shown."""
+
     def __init__(self, document: Document) -> None:
+        super().__init__()
         self.across, self.up, self.view = Axis("bottom"), Axis("left"), View(document)
-        super().__init__(
-            viewBox=self.view, axisItems={"bottom": self.across, "left": self.up}, enableMenu=False
-        )
-        self.hideButtons()
-        self.view.setZValue(-1)
+        self._lay_out()
         self.zoomed = False
         self._fitted = False
         self._document = document
@@ -64,6 +64,16 @@ class Plot(pg.PlotItem):
     def restyle(self) -> None:
         self.across.restyle()
         self.up.restyle()
+
+    def _lay_out(self) -> None:
+        grid = QGraphicsGridLayout(self)
+        grid.setContentsMargins(1, 1, 1, 1)
+        grid.setSpacing(0)
+        grid.addItem(self.view, 0, 1)
+        self.view.setZValue(-1)
+        for axis, row, column in ((self.up, 0, 0), (self.across, 1, 1)):
+            grid.addItem(axis, row, column)
+            axis.linkToView(self.view)
 
     def _note_zoom(self) -> None:
         self.zoomed = True
