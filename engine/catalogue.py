@@ -14,11 +14,17 @@ from engine.model.reader import model_from, parse_model
 from engine.model.text_files import read_text
 from engine.scenario import Scenario
 
+_GUESSED = (
+    "is not UTF-8, and was read as Western European (Windows-1252). "
+    "If its letters look wrong, save it as UTF-8 in a text editor first."
+)
+
 
 class Opened(NamedTuple):
     scenes: Scenes
     path: Path | None = None  # where they are saved; other kinds of file are only read
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # of an .ode file; they are its scene's notes too
+    doubt: str = ""  # about the encoding
 
 
 def example_ids() -> list[str]:
@@ -50,22 +56,28 @@ def open_source(source: str) -> Scenario:
 
 
 def open_file(path: Path) -> Opened:
-    text = read_text(path)
+    text, is_guess = read_text(path)
+    kind = _kind(path, text)
+    # In an .ode file, other letters than ASCII's belong to the comments.
+    doubt = f"{path.name} {_GUESSED}" if is_guess and kind != ".ode" else ""
     try:
-        if not text.strip():
-            raise InputError("the file is empty.")
-        match _kind(path, text):
-            case ".gause":
-                return Opened(parse_lecture(text), path.absolute())
-            case ".toml":
-                return Opened((Scenario.of(parse_model(text, path.stem)),))
-        from engine.model.xpp.importing import import_ode  # not on the way to the first window
-
-        entries, warnings = import_ode(text, path.stem)
-        scenario = Scenario.of(model_from(entries, path.stem))
-        return Opened((replace(scenario, note="\n\n".join(warnings)),), None, warnings)
+        return _parsed(text, kind, path)._replace(doubt=doubt)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{path.name}: {error} {doubt}".rstrip()) from None
+
+
+def _parsed(text: str, kind: str, path: Path) -> Opened:
+    if not text.strip():
+        raise InputError("the file is empty.")
+    if kind == ".gause":
+        return Opened(parse_lecture(text), path.absolute())
+    if kind == ".toml":
+        return Opened((Scenario.of(parse_model(text, path.stem)),))
+    from engine.model.xpp.importing import import_ode  # not on the way to the first window
+
+    entries, warnings = import_ode(text, path.stem)
+    scenario = Scenario.of(model_from(entries, path.stem))
+    return Opened((replace(scenario, note="\n\n".join(warnings)),), None, warnings)
 
 
 def _kind(path: Path, text: str) -> str:

@@ -91,11 +91,17 @@ async def _live(arguments: Namespace) -> int:
         application().installEventFilter(_FileOpener(window))
     window.show_as_left()
     starting = asyncio.create_task(loaded(window))
-    window.perform(partial(dialogs.tell, window, refusal) if refusal else window.recovery.offer)
+    window.perform(partial(_greet, window, refusal or opened.doubt))
     await closed.wait()
     await window.finish()
     await starting
     return BAD_INPUT if refusal else 0
+
+
+async def _greet(window: MainWindow, message: str) -> None:
+    if message:
+        await dialogs.tell(window, message)
+    await window.recovery.offer()
 
 
 async def loaded(window: MainWindow) -> None:

@@ -49,6 +49,8 @@ class Files:
                     opened = await asyncio.to_thread(open_file, path)
                 self.adopt(opened)
                 _remember(path.absolute())
+                if opened.doubt:
+                    await dialogs.tell(self._window, opened.doubt)
 
     async def may_discard(self) -> bool:
         if not self._document.modified:

@@ -124,6 +124,8 @@ def _lock_for(path: Path) -> QLockFile:
 
 def _origin(path: Path) -> _Origin:
     with suppress(ValueError, TypeError):
-        name, seen, place = json.loads(read_text(path).partition("\n")[0].removeprefix(_ORIGIN))
+        name, seen, place = json.loads(
+            read_text(path).text.partition("\n")[0].removeprefix(_ORIGIN)
+        )
         return _Origin(str(name), str(seen), int(place))
     return _Origin()

@@ -71,7 +71,9 @@ def compare(path: Path) -> tuple[str, str]:
     scenario = opened.scenes[0]
     gaps = []
     for method, steps in _ATTEMPTS:
-        if (rows := xppaut_rows(read_text(path), short_span(scenario), method, steps)) is not None:
+        if (
+            rows := xppaut_rows(read_text(path).text, short_span(scenario), method, steps)
+        ) is not None:
             gaps.append(difference(scenario, rows))
             if gaps[-1] < AGREEMENT:
                 return "agree", f"{path.name}: {gaps[-1]:.1e}"

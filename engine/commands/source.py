@@ -28,6 +28,6 @@ def opened_from(arguments: Namespace) -> tuple[Opened, int]:
 
 def scenario_from(arguments: Namespace) -> Scenario:
     opened, index = opened_from(arguments)
-    for warning in opened.warnings:
+    for warning in filter(None, (opened.doubt, *opened.warnings)):
         warn(f"warning: {warning}")
     return opened.scenes[index]

@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import NamedTuple
 
 from engine.errors import InputError
 
@@ -15,8 +16,13 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+class Decoded(NamedTuple):
+    text: str  # with plain line ends
+    is_guess: bool  # nothing in a file tells one code page from another
+
+
+def read_text(path: Path) -> Decoded:
+    """From UTF-8, UTF-16, UTF-32 or Windows-1252."""
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -30,7 +36,7 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), encoding == "cp1252")
     raise InputError(f"{path} is not text in a known encoding; save it as UTF-8.")
 
 

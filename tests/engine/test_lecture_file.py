@@ -83,6 +83,17 @@ def test_files_as_people_save_them(tmp_path, encoding, ending):
     )
 
 
+def test_a_guessed_code_page_is_named(tmp_path):
+    path, text = tmp_path / "a.gause", 'format = 1\n[[scene]]\nmodel = "chemostat"\ntitle = "{}"\n'
+    path.write_text(text.format("Гаузе"), "utf-8")
+    assert not open_file(path).doubt
+    path.write_text(text.format("Гаузе"), "cp1251")
+    assert "a.gause is not UTF-8" in open_file(path).doubt
+    path.write_text(text.format("表"), "cp932")  # its second byte is a backslash
+    with pytest.raises(InputError, match=r"not valid TOML.*not UTF-8"):
+        open_file(path)
+
+
 def test_a_file_cut_off_anywhere_is_refused(tmp_path):
     whole, path = FORMAT_1.read_bytes(), tmp_path / "cut.gause"
     for length in range(0, len(whole) - 1, 7):

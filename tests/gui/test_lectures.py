@@ -62,8 +62,8 @@ async def test_another_copys_save_is_not_overwritten_unasked(window, tmp_path):
 
 @in_window()
 async def test_dropped_files_are_opened_or_explained(window, tmp_path):
-    async def drop(text):
-        (path := tmp_path / "a.ode").write_text(text)
+    async def drop(text, name="a.ode"):
+        (path := tmp_path / name).write_text(text, "cp1252")
         data, plain = QMimeData(), Qt.KeyboardModifier.NoModifier
         data.setUrls([QUrl.fromLocalFile(path)])
         window.dropEvent(
@@ -74,6 +74,9 @@ async def test_dropped_files_are_opened_or_explained(window, tmp_path):
     assert "line 1: Gause does not run noise" in await answer("OK")
     await drop("q'=-q")
     await until(lambda: window.document.scenario.model.state_names == ("q",))
+    await drop('title = "Größe"\nequations = "x\' = -x"', "a.toml")
+    assert "Windows-1252" in await answer("OK")
+    assert window.document.scenario.model.title == "Größe"
 
 
 CRASH = """
