@@ -18,6 +18,7 @@ _MOST_STEPS = 150_000
 _WINDOWS = 8
 _SAMPLES = 16_000
 _RETURN = 1e-4
+_LOOKS_BACK = (0.0, 0.27, 0.62)
 
 
 def follow(scenario: Scenario, start: Floats, stop: Stop) -> Motion:
@@ -140,9 +141,11 @@ class _Run:
             times = self.t[-1] - self._period * np.arange(int(self.t[0] / self._period))[::-1]
         else:
             times = self._crossings(int(np.flatnonzero(self.present)[swings.argmax()]))
-        returns = self._orbit.coordinates(times)[:, self.present] / sizes
-        if len(returns) < 4:
+        if len(times) < 4:
             return None
+        # With delays or forcing the present values are not the whole state, so look back as well.
+        moments = (times - share * (times[-1] - times[-2]) for share in _LOOKS_BACK)
+        returns = np.hstack([self._orbit.coordinates(t)[:, self.present] / sizes for t in moments])
         near = np.abs(returns[:-1] - returns[-1]).max(axis=1) < _RETURN * min(swings.max(), 1.0)
         lag = len(near) - int(np.flatnonzero(near).max(initial=-len(near)))
         # It must have come back every time, or a slow drift would pass for a cycle.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from engine.analysis.attractors import Motion, Rest
 from engine.analysis.outcome import Kind, Outcome
-from engine.model.definition import Model
+from engine.model.definition import Model, State
 from engine.model.numbers import show_number
 
 if TYPE_CHECKING:
@@ -109,7 +110,7 @@ def _manner(verdict: Verdict, attractor: Rest | Motion) -> str:
         return " in a seasonal cycle" if verdict.seasonal else " at a steady state"
     if attractor.period:
         return f" in a cycle of period {show_number(attractor.period)}"
-    return " at a steady state" if attractor.kind == "steady" else " and stay irregular"
+    return " at a steady state" if attractor.kind == "steady" else " in an irregular motion"
 
 
 def _contrast(verdict: Verdict) -> str:
@@ -133,12 +134,15 @@ def _everyone(count: int) -> str:
 
 
 def _listed(model: Model, species: Sequence[int]) -> str:
-    states = [model.states[model.species[k]] for k in species]
-    names = [
-        s.label.replace("Species ", "species ").replace("Population", "the population")
-        for s in states
-    ]
+    names = [_in_a_sentence(model.states[model.species[k]]) for k in species]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _in_a_sentence(state: State) -> str:
+    """Common nouns lose their capital; any other label stays as it was written."""
+    if state.label == "Population":
+        return "the population"
+    return re.sub(r"^Species(?= \w+$)", "species", state.label)
 
 
 def _capitalised(model: Model, text: str) -> str:

@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 
 from engine.analysis.maps.basins import basin_map
 from engine.analysis.outcome import BISTABLE, BOTH, EXTINCTION, WINS
+from engine.analysis.wording import sentence
 from engine.jobs import finish
 from engine.pictures.maps import basin_picture
 from engine.scan import Scan
@@ -58,3 +59,25 @@ def test_basins_with_seasons_and_a_delay_agree_with_long_orbits():
     for (row, column), code in np.ndenumerate(found.codes):
         start = {"x": found.x_values[column], "y": found.y_values[row]}
         assert code == WINS[states_at(scenario.changed(start), [200])[0].argmax()].code
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "x' = 0.2 delay(x/(1 + x^10), 30) - 0.1 x",  # Mackey and Glass's chaos
+        "x' = x (1 + sin(t)/2 + sin(sqrt(2) t)/2 - x)",
+    ],
+)
+def test_one_state_that_never_repeats_is_no_cycle(equation):
+    verdict = verdict_of(typed(equation, until=500, x=1.2))
+    assert sentence(verdict) == "x persists in an irregular motion."
+
+
+def test_one_state_that_repeats_gets_its_period():
+    verdict = verdict_of(typed("x' = x (1 + sin(2 t)/2 + sin(3 t)/2 - x)", x=1.2))
+    assert verdict.findings.motions[0].period == pytest.approx(2 * np.pi, rel=1e-6)
+
+
+def test_a_label_is_not_reworded():
+    scenario = typed("x' = x (1 - x)", extra='states.x.label = "Prey Population"')
+    assert sentence(verdict_of(scenario)).startswith("Prey Population persists")
