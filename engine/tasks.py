@@ -18,8 +18,8 @@ from engine.scenario import Scenario
 
 if TYPE_CHECKING:
     from engine.analysis.bifurcation import Diagram
-    from engine.analysis.manifolds import Portrait
     from engine.analysis.period_map import Iterates
+    from engine.analysis.portrait import Portrait
     from engine.analysis.verdict import Verdict
     from engine.pictures.maps import MapPicture
     from engine.pictures.marks import Chart
@@ -61,7 +61,7 @@ def simulate(scenario: Scenario, stop: Stop) -> Iterator[Simulation]:
 
 
 def portray(scenario: Scenario, stop: Stop) -> Iterator[Portrait]:
-    from engine.analysis.manifolds import portray
+    from engine.analysis.portrait import portray
 
     return portray(scenario, stop)
 

@@ -17,7 +17,7 @@ from engine.log import describe_failure
 from gui.document import Document
 
 if TYPE_CHECKING:
-    from engine.analysis.manifolds import Portrait
+    from engine.analysis.portrait import Portrait
     from engine.solve.orbit import Orbit
     from engine.solve.simulate import Simulation
 

@@ -18,7 +18,7 @@ from gui.plot.plot import Plot
 from gui.theme import look
 
 if TYPE_CHECKING:
-    from engine.analysis.manifolds import Portrait
+    from engine.analysis.portrait import Portrait
     from engine.solve.orbit import Orbit
     from engine.theory.base import Theory
 

@@ -108,8 +108,8 @@ class Look(QObject):
     def font(self, relative: float = 1.0, bold: bool = False) -> QFont:
         return sized_font(self.point_size * relative, bold)
 
-    def line_height(self, relative: float = 1.0) -> float:
-        return _line_height(self.point_size * relative)
+    def line_height(self) -> float:
+        return _line_height(self.point_size)
 
     def apply(self, palette: Palette, presenting: bool = False) -> None:
         """Presenting leaves the application's font alone: only the stage has the large one."""

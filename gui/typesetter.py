@@ -27,14 +27,9 @@ class Formula:
     def size(self, zoom: float = 1.0) -> QSizeF:
         return self._box.size() * self._scale(zoom)
 
-    def ascent(self, zoom: float = 1.0) -> float:
-        return -self._box.top() * self._scale(zoom)
-
-    def draw(
-        self, painter: QPainter, x: float, y: float, zoom: float = 1.0, ink: str = "text"
-    ) -> None:
+    def draw(self, painter: QPainter, x: float, y: float, zoom: float = 1.0) -> None:
         """With its top left corner at (x, y)."""
-        colour, size = look.colour(ink).name(), self.size(zoom)
+        colour, size = look.colour("text").name(), self.size(zoom)
         if painter.paintEngine().type() != QPaintEngine.Type.Raster:
             self._renderer(colour).render(painter, QRectF(x, y, size.width(), size.height()))
             return

@@ -31,8 +31,6 @@ class Landmark:
     kind: str  # "branch point", "fold", "Hopf", "torus" or "period doubling"
     parameter: float
     means: Floats
-    present: Flags
-    newcomer: int | None  # the species that branches off
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,8 +190,8 @@ def _branch(tracer: Tracer, path: list[tuple[Node, Rest, str, int | None]]) -> B
     is_marginal = np.array([r.stability == "marginal" and not kind for _, r, kind, _ in path], bool)
     marginal = is_marginal[:-1] & is_marginal[1:]
     landmarks = [
-        Landmark(kind, float(parameters[k]), ranges[0, k], tracer.present, who)
-        for k, (_, _, kind, who) in enumerate(path)
+        Landmark(kind, float(parameters[k]), ranges[0, k])
+        for k, (_, _, kind, _) in enumerate(path)
         if kind
     ]
     means, lows, highs = ranges

@@ -78,7 +78,7 @@ class Dynamics:
         self.tolerance = tolerance
         self.periodic = scenario.period is not None
         self.species = list(self.model.species)
-        self.logarithmic = np.array([state.role == "species" for state in self.model.states])
+        self.logarithmic = self.model.is_species
         self.positive = np.array([state.role != "other" for state in self.model.states])
         self._code = _compiled(scenario.equations)
 

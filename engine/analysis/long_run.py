@@ -47,7 +47,7 @@ class _Run:
 
     def __init__(self, scenario: Scenario, y: Floats, present: Flags, stop: Stop) -> None:
         self._model, self._period, self.present = scenario.model, scenario.period, present
-        self._species = np.isin(np.arange(len(y)), scenario.model.species)
+        self._species = scenario.model.is_species
         end = 8 * (
             self._period * max(np.ceil(scenario.until / self._period), 1)
             if self._period

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from engine.arrays import Numeric
+import numpy as np
+
+from engine.arrays import Flags, Numeric
 from engine.model.numbers import show_number
 from engine.model.parser import Statement
 from engine.model.tree import Expr
@@ -126,6 +128,10 @@ class Model:
     def species(self) -> tuple[int, ...]:
         """The indices of the states that are populations."""
         return tuple(i for i, state in enumerate(self.states) if state.role == "species")
+
+    @property
+    def is_species(self) -> Flags:
+        return np.array([state.role == "species" for state in self.states])
 
     @cached_property
     def quantities(self) -> Mapping[str, Quantity]:

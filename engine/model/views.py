@@ -42,7 +42,7 @@ _REACH = ("[low, high, log]", _is_reach)
 
 
 def read_views(table: Table) -> Views:
-    """Only the types are checked. A panel falls back to its default for a name it cannot use."""
+    """Only the types are checked. A panel falls back to its default for a name that is gone."""
     views: Views = {}
     for panel in table:
         settings = table.table(panel)

@@ -120,7 +120,7 @@ def _regions(
 
 
 def _borders(source: OutcomeMap) -> list[Mark]:
-    """The lines that the paper names."""
+    """The labels of the lines that the paper names."""
     scenario, theory = source.scenario, theory_class(source.scenario.model)
     if theory is None:
         return []
@@ -136,8 +136,10 @@ def _borders(source: OutcomeMap) -> list[Mark]:
         )
         for line in contourpy.contour_generator(x, y, function).lines(0)[:1]:
             points = np.asarray(line)
-            middle = points[np.argsort(points[:, 0])[int(len(points) * (0.3 + 0.3 * k))]]
-            marks.append(Note(*middle, text=f"<b>{rich_text(border.label)}</b>", anchor=(k, k)))
+            share = 0.9 * (k + 1) / (len(borders) + 1)
+            spot = points[np.argsort(points[:, 0])[int(len(points) * share)]]
+            text = f"<b>{rich_text(border.label)}</b>"
+            marks.append(Note(*spot, text=text, anchor=(k % 2, k % 2)))
     return marks
 
 

@@ -15,7 +15,7 @@ from engine.solve.lowering import at_rest, coordinate_rates
 from engine.theory.base import Nutrient
 
 if TYPE_CHECKING:
-    from engine.analysis.manifolds import Portrait
+    from engine.analysis.portrait import Portrait
 
 _LEVELS = np.geomspace(1e-9, 3, 1200)
 _TIMES = (np.arange(24) + 0.5) / 24
@@ -31,7 +31,7 @@ def nutrients_from_equations(scenario: Scenario, portrait: Portrait | None) -> l
     supplies = scenario.start
     if portrait and (empty := portrait.verdict.findings.empty_state):
         supplies = portrait.cycles[empty][:-1].mean(axis=0) if portrait.cycles else empty.values
-    supplies = np.where(np.isin(np.arange(len(supplies)), model.species), 0.0, supplies)
+    supplies = np.where(model.is_species, 0.0, supplies)
     rates = [at_rest(coordinate_rates(scenario.equations)[i]) for i in model.species]
     times = _TIMES * scenario.period if scenario.period else np.zeros(1)
 

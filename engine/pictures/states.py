@@ -12,8 +12,8 @@ from engine.pictures.marks import Curve, Dots, Mark, Note, Range, Shape, joined
 from engine.pictures.phase_plane import Plane
 
 if TYPE_CHECKING:
-    from engine.analysis.manifolds import Portrait
     from engine.analysis.period_map import Iterates
+    from engine.analysis.portrait import Portrait
 
 SEPARATRIX = "Separatrix"
 _SHAPES: dict[Stability, Shape] = {

@@ -137,10 +137,10 @@ def _forcing_curves(simulation: Simulation, span: Range) -> list[Curve]:
         inside = np.array([1e-6, 0.15, 0.32, 0.5, 0.68, 0.85, 1 - 1e-6])
         t = np.union1d(t, edges[:-1, None] + np.diff(edges)[:, None] * inside)
     drawn = [
-        (k, f, _forcing(scenario, k, t)) for k, f in enumerate(scenario.model.forcings) if f.curve
+        (f, _forcing(scenario, k, t)) for k, f in enumerate(scenario.model.forcings) if f.curve
     ]
     curves: list[Curve] = []
-    for _, forcing, values in [entry for entry in drawn if np.ptp(entry[2]) > 0] or drawn:
+    for forcing, values in [entry for entry in drawn if np.ptp(entry[1]) > 0] or drawn:
         ink = state_ink(scenario.model, forcing.species) if forcing.species else "text"
         dash = _DASHES[sum(curve.ink == ink for curve in curves) % len(_DASHES)]
         label = titled(forcing.label, forcing.name, scenario.model.symbols[forcing.name])

@@ -28,7 +28,6 @@ class Simulation:
     scenario: Scenario
     orbits: tuple[Orbit, ...]  # from the start, then from each further start
     switches: Floats  # the ends of the smooth segments; empty if they are too many
-    complete: bool
 
 
 def simulate(
@@ -47,9 +46,9 @@ def simulate(
 
     peaks = {run: Peaks() for run in runs}
 
-    def so_far(complete: bool) -> Simulation:
+    def so_far() -> Simulation:
         orbits = map(Orbit.of, runs, starts, (found.steps for found in peaks.values()))
-        return Simulation(scenario, tuple(orbits), switches, complete)
+        return Simulation(scenario, tuple(orbits), switches)
 
     loaded("advance")  # not on the clock
     report_at = time.perf_counter() + _FIRST_REPORT
@@ -57,12 +56,12 @@ def simulate(
         steps = max(64, 20_000 // len(run.stepper.y))  # a few milliseconds of them
         while run.status is Status.PAUSED and not run.is_full:
             if time.perf_counter() > report_at and runs[0].stepper.count:
-                yield so_far(complete=False)
+                yield so_far()
                 report_at = time.perf_counter() + _LATER_REPORTS
             run.make_room(scenario.until, stop)
             run.advance(scenario.until, stop, steps)
             peaks[run].read(run.kept()[1])
-    yield so_far(complete=True)
+    yield so_far()
 
 
 def _check_length(scenario: Scenario) -> None:

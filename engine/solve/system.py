@@ -53,7 +53,7 @@ class System:
         self.prepare = Function(list(hoisted.values()), [], self.constants)
         self.switches = Function([*switches, *slopes], [], self.constants)
         self._rates: dict[tuple[int, bool], Function] = {}
-        self.logarithmic = np.isin(np.arange(len(names)), model.species)
+        self.logarithmic = model.is_species
 
     def rates(self, lanes: int, tolerance: float) -> Function:
         """Compiled on first use."""
@@ -82,10 +82,7 @@ def _compile(equations: Equations, vanished: frozenset[Expr]) -> System:
 
 def to_coordinates(model: Model, states: Floats) -> tuple[Floats, Flags]:
     """The coordinates of states of shape (..., n), and which of them are present."""
-    y, species = (
-        np.array(states, dtype=float),
-        np.array([s.role == "species" for s in model.states]),
-    )
+    y, species = np.array(states, dtype=float), model.is_species
     present = ~species | (y > 0)
     y[~present] = 1.0
     return np.log(y, out=y, where=species), present

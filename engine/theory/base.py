@@ -95,10 +95,12 @@ class Theory:
 
     def codes(self, shape: tuple[int, ...]) -> tuple[Integers, Flags]:
         """For arrays of values: the code of each outcome, and whether it is proved."""
-        codes, proved = np.zeros(shape, dtype=np.uint8), np.ones(shape, dtype=bool)
-        for theorem in self.global_theorems():
+        theorems = self.global_theorems()
+        narrowest = np.min_scalar_type(max([0, *(t.outcome.code for t in theorems if t.outcome)]))
+        codes, proved = np.zeros(shape, dtype=narrowest), np.ones(shape, dtype=bool)
+        for theorem in theorems:
             if theorem.outcome and (holds := theorem.holds).any():
-                codes |= holds * np.uint8(theorem.outcome.code)  # theorems that overlap agree
+                codes |= holds * narrowest.type(theorem.outcome.code)  # theorems that overlap agree
                 if not theorem.proved:
                     proved &= ~holds
         return codes.astype(np.int64), proved & (codes > 0)

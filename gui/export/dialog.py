@@ -66,7 +66,7 @@ class ExportDialog(QDialog):
         export = buttons.addButton("&Export", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self._form = form = QFormLayout(self)
+        form = QFormLayout(self)
         form.addRow("&Panel", self.panel)
         form.addRow("&As", self.kind)
         form.addRow("&Resolution", self.dpi)

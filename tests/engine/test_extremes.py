@@ -7,8 +7,8 @@ import pytest
 
 from engine.analysis.explanation import as_json, explanation
 from engine.analysis.floquet import log_multipliers
-from engine.analysis.manifolds import portray
 from engine.analysis.outcome import NEUTRAL, UNDECIDED
+from engine.analysis.portrait import portray
 from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
 from engine.errors import InputError

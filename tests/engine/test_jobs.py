@@ -96,4 +96,3 @@ def test_a_long_run_streams_growing_results():
     results = list(simulate(built("seasonal-chemostat").lasting(1e5), Stop()))
     ends = [result.orbits[0].end for result in results]
     assert len(ends) > 1 and ends == sorted(ends) and ends[-1] == 1e5
-    assert [result.complete for result in results].count(True) == 1

@@ -49,7 +49,7 @@ class BasinMap:
 def basin_map(
     scenario: Scenario, axes: tuple[Scan, Scan], size: int, stop: Stop
 ) -> Iterator[BasinMap]:
-    """The other states start as in the scenario, and any history is constant."""
+    """The other states start as in the scenario."""
     names = scenario.model.state_names
     if axes[0].name == axes[1].name or not {axis.name for axis in axes} <= set(names):
         raise InputError(f"basins need two different states of {', '.join(names)}.")

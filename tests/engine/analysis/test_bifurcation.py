@@ -41,12 +41,8 @@ def test_two_attractors_have_a_backward_branch_and_a_fold():
     scenario = built("periodic-lotka-volterra", **TWO_ATTRACTORS)
     diagram = diagram_of(scenario, "b2=0.4:0.8")
     fold = values_of(diagram, "fold")[0]
-    (entry,) = [
-        m.parameter
-        for b in diagram.branches
-        for m in b.landmarks
-        if m.newcomer == 1 and m.present[0]
-    ]
+    (first_alone,) = [b for b in diagram.branches if b.present.tolist() == [True, False]]
+    (entry,) = [landmark.parameter for landmark in first_alone.landmarks]
     figures = {figure.key: figure.value for figure in verdict_of(scenario).figures}
     assert entry == pytest.approx(figures["mu1"], abs=1e-5)
     assert figures["Delta_p"] < 0

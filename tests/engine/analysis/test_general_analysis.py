@@ -8,8 +8,8 @@ from scipy.special import lambertw
 
 from engine.analysis.dynamics import Dynamics, Points
 from engine.analysis.floquet import floquet_exponents
-from engine.analysis.manifolds import portray
 from engine.analysis.outcome import BISTABLE, BOTH, NEUTRAL, PERSISTS, UNDECIDED, WINS, Kind
+from engine.analysis.portrait import portray
 from engine.analysis.wording import sentence
 from engine.jobs import Stop, finish
 

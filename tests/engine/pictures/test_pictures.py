@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.analysis.manifolds import portray
+from engine.analysis.portrait import portray
 from engine.jobs import finish
 from engine.pictures.marks import Area, Bands, Curve
 from engine.pictures.nutrients import nutrients_from_equations
