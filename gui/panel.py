@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, get_args
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from engine.scenario import Scenario
@@ -57,6 +58,8 @@ class Panel(QWidget):
         surface.setAccessibleName(self.title)
         self.in_view = self.stands_alone = False
         self.sources: list[Feed[Any]] = []  # without whose results it has nothing to show
+        self._portrait_pause = QTimer(self, singleShot=True)
+        self._portrait_pause.timeout.connect(self.refresh)
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -75,8 +78,20 @@ class Panel(QWidget):
         self.sources.append(feed)
         feed.updated.connect(self.refresh)
 
+    def follow_portrait(self, pause: int = 40) -> None:
+        """In a drag it waits `pause` milliseconds, in which the next orbit is likely to redraw."""
+        self._portrait_pause.setInterval(pause)
+        self.feeds.portrait.updated.connect(self._on_portrait)
+
+    def _on_portrait(self) -> None:
+        if not self.document.dragging:
+            self.refresh()
+        elif not self._portrait_pause.isActive():
+            self._portrait_pause.start()
+
     def refresh(self) -> None:
         """Bring the panel up to date, if anyone can see it."""
+        self._portrait_pause.stop()
         if self.in_view and self.applies(self.document.scenario):
             self.redraw()
 

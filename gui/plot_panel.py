@@ -6,8 +6,6 @@ import html
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QTimer
-
 from engine.model.numbers import show_decade, show_number
 from engine.pictures.marks import Mark, Note
 from engine.tables import Row, mark_rows
@@ -33,8 +31,6 @@ class PlotPanel(Panel):
             "Fit", "Fit the axes to the picture. Scroll to zoom; drag to pan.", self.fit
         )
         self._shown_settings: object = None
-        self._portrait_pause = QTimer(self, singleShot=True, interval=40)
-        self._portrait_pause.timeout.connect(self.refresh)
         self.document.opened.connect(self.canvas.forget_views)
         self.document.changed.connect(self._on_change)
         self.feeds.started.connect(self.refresh)
@@ -50,22 +46,13 @@ class PlotPanel(Panel):
 
     def theory_now(self) -> Theory | None:
         """The model's theory at the values of the latest orbit. Its formulas cost nothing."""
-        simulation, portrait = self.feeds.simulation.latest, self.feeds.portrait.latest
-        if simulation and portrait and (theory := portrait.verdict.theory):
-            return type(theory)(simulation.scenario.values, simulation.scenario.choices)
-        return None
+        if not (self.feeds.can_analyse and (simulation := self.feeds.simulation.latest)):
+            return None
+        from engine.theory.lookup import theory_of  # loaded by now, off the window's thread
 
-    def follow_portrait(self) -> None:
-        self.feeds.portrait.updated.connect(self._on_portrait)
-
-    def _on_portrait(self) -> None:
-        if not self.document.dragging:
-            self.refresh()
-        elif not self._portrait_pause.isActive():
-            self._portrait_pause.start()  # most likely the next orbit will redraw before it ends
+        return theory_of(simulation.scenario)
 
     def refresh(self) -> None:
-        self._portrait_pause.stop()
         if self.in_view:
             self.canvas.follow_look()
         super().refresh()

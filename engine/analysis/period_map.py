@@ -22,6 +22,10 @@ class Iterates:
     points: list[Floats]  # for each start, (iterates, states)
     graph: Floats | None  # of the map itself, (points, 2), if it is a map of one number
 
+    @property
+    def times(self) -> Floats:
+        return np.arange(max(map(len, self.points)), dtype=float) * self.period
+
 
 def iterate(scenario: Scenario, period: float, stop: Stop) -> Iterator[Iterates]:
     for simulation in simulate(scenario.lasting(ITERATES * period), stop, tolerance=1e-5):

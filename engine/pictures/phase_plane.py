@@ -98,7 +98,8 @@ def ghost_marks(ghosts: Sequence[Orbit], plane: Plane) -> list[Mark]:
 def start_handles(simulation: Simulation, plane: Plane, on_diagonal: bool = False) -> list[Mark]:
     handles: list[Mark] = []
     for k, orbit in enumerate(simulation.orbits):
-        x, y = orbit.start[[0, 0]] if on_diagonal else plane.project(orbit, np.zeros(1))[0]
+        x, y = plane.project(orbit, np.zeros(1))[0]
+        y = x if on_diagonal else y
         moved = partial(_move_start, plane, k)
         if k:
             hint = "Drag to move this start; right-click to remove it"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +15,7 @@ from engine.pictures.phase_plane import Plane
 if TYPE_CHECKING:
     from engine.analysis.period_map import Iterates
     from engine.analysis.portrait import Portrait
+    from engine.solve.orbit import Orbit
 
 SEPARATRIX = "Separatrix"
 _SHAPES: dict[Stability, Shape] = {
@@ -28,9 +30,8 @@ def state_marks(portrait: Portrait, plane: Plane) -> list[Mark]:
     """For the phase plane: equilibria, or each periodic state as its cycle."""
     findings, pair = portrait.verdict.findings, [plane.across, plane.up]
     if plane.across == plane.up:
-        return (
-            [] if portrait.cycles else [_dot(rest, rest.values[0], 0.0) for rest in findings.rests]
-        )
+        rests = () if portrait.cycles else findings.rests
+        return [_dot(rest, rest.values[plane.across], 0.0) for rest in rests]
     marks: list[Mark] = [] if portrait.cycles else _dividers(portrait, plane, SEPARATRIX)
     for motion in findings.motions:
         label = "Limiting cycle" if motion.kind == "cycle" else "Attractor"
@@ -70,12 +71,18 @@ def fixed_point_marks(portrait: Portrait, plane: Plane, period: float) -> list[M
 
 def iterate_marks(iterates: Iterates, plane: Plane) -> list[Mark]:
     if plane.across == plane.up:
-        return _cobweb(iterates)
+        return _cobweb(iterates, plane.across)
     marks: list[Mark] = []
     for points in iterates.points:
         x, y = points[:, [plane.across, plane.up]].T
         marks += [Curve(x, y, ink="faint", weight=0.5), Dots(x, y, shape="small", label="Iterates")]
     return marks
+
+
+def latest_iterates(orbits: Sequence[Orbit], plane: Plane, period: float, t: float) -> list[Mark]:
+    """Where the orbits were when the period that holds t began."""
+    points = np.vstack([orbit.states(np.array([t - t % period])) for orbit in orbits])
+    return [Dots(points[:, plane.across], points[:, plane.up], ink="bad")]
 
 
 def map_graph(iterates: Iterates, view: Range) -> list[Mark]:
@@ -88,14 +95,14 @@ def map_graph(iterates: Iterates, view: Range) -> list[Mark]:
     return [diagonal, Curve(*iterates.graph.T, ink="species 0", label="The map")]
 
 
-def _cobweb(iterates: Iterates) -> list[Mark]:
-    steps = [np.repeat(points[:, 0], 2) for points in iterates.points]
+def _cobweb(iterates: Iterates, state: int) -> list[Mark]:
+    steps = [np.repeat(points[:, state], 2) for points in iterates.points]
     x, y = joined(np.column_stack([twice[:-1], twice[1:]]) for twice in steps)
     return [Curve(x, y, weight=0.6, arrows=True, label="Iterates")]
 
 
 def _dividers(portrait: Portrait, plane: Plane, label: str) -> list[Mark]:
-    if not portrait.dividers:
+    if not portrait.dividers or plane.across == plane.up:
         return []
     x, y = joined(curve[:, [plane.across, plane.up]] for curve in portrait.dividers)
     return [Curve(x, y, ink="cycle", dash="dashed", label=label)]

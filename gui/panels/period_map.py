@@ -7,14 +7,13 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
 from PySide6.QtWidgets import QLabel
 
 from engine import tasks
 from engine.model.numbers import show_number
 from engine.pictures.marks import Dots, Mark, extent, state_symbol
 from engine.pictures.phase_plane import start_handles
-from engine.pictures.states import fixed_point_marks, iterate_marks, map_graph
+from engine.pictures.states import fixed_point_marks, iterate_marks, latest_iterates, map_graph
 from engine.tables import Row, orbit_rows
 from gui.feeds import Feed
 from gui.forms.reach import Reach
@@ -59,7 +58,9 @@ class PeriodMapPanel(PlanePanel):
         scenario, cobweb = iterates.simulation.scenario, plane.across == plane.up
         across, up = plane.titles(scenario)
         plot.across.describe(across)
-        plot.up.describe(f"{state_symbol(scenario.model, 0)}, one period later" if cobweb else up)
+        plot.up.describe(
+            f"{state_symbol(scenario.model, plane.up)}, one period later" if cobweb else up
+        )
         marks = iterate_marks(iterates, plane)
         fixed = fixed_point_marks(self.portrait, plane, iterates.period) if self.portrait else []
         seen = [*marks, *(mark for mark in fixed if isinstance(mark, Dots))]
@@ -71,17 +72,12 @@ class PeriodMapPanel(PlanePanel):
         self.canvas.finish(html.escape(iterates.simulation.orbits[0].failure or ""))
 
     def rows(self) -> Iterable[Row]:
-        if not (iterates := self._feed.latest):
-            return []
-        times = np.arange(max(map(len, iterates.points)), dtype=float) * iterates.period
-        return orbit_rows(iterates.simulation.orbits, times)
+        iterates = self._feed.latest
+        return orbit_rows(iterates.simulation.orbits, iterates.times) if iterates else []
 
     def moment_marks(self, plot: Plot, orbits: Sequence[Orbit], t: float) -> list[Mark]:
-        if not (iterates := self._feed.latest):
-            return []
-        last = np.array([t - t % iterates.period])
-        points = np.vstack([orbit.states(last) for orbit in orbits])
-        return [Dots(points[:, self.plane.across], points[:, self.plane.up], ink="bad")]
+        iterates = self._feed.latest
+        return latest_iterates(orbits, self.plane, iterates.period, t) if iterates else []
 
     def _ask(self) -> None:
         scenario = self.document.scenario

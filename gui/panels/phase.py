@@ -1,6 +1,9 @@
 """The phase plane."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from engine.pictures.isoclines import intercept_handles, intercepts, isocline_marks, region_meaning
 from engine.pictures.marks import extent
@@ -17,6 +20,9 @@ from gui.panel import Services
 from gui.plane_panel import PlanePanel
 from gui.plot.plot import Plot
 from gui.theme import look
+
+if TYPE_CHECKING:
+    from engine.theory.base import Isoclines
 
 _ARROW_SPACING = 34
 
@@ -41,8 +47,7 @@ class PhasePanel(PlanePanel):
         scenario = simulation.scenario
         for axis, title in zip((plot.across, plot.up), plane.titles(scenario), strict=True):
             axis.describe(title)
-        theory = self.theory_now()
-        lines = theory.isoclines() if theory else None
+        lines = self._isoclines()
         orbits = ghost_marks(self.feeds.ghosts.latest or (), plane) + orbit_marks(simulation, plane)
         states = state_marks(self.portrait, plane) if self.portrait else []
         points = [(m.x, m.y) for m in (*orbits, *states) if m.label != SEPARATRIX]
@@ -63,10 +68,14 @@ class PhasePanel(PlanePanel):
         return orbit_rows(simulation.orbits, data_times(simulation.orbits[0])) if simulation else []
 
     def describe_point(self, plot: Plot, x: float, y: float) -> str:
-        theory, text = self.theory_now(), super().describe_point(plot, x, y)
-        if theory and (lines := theory.isoclines()) and not lines.averaged and min(x, y) > 0:
+        lines, text = self._isoclines(), super().describe_point(plot, x, y)
+        if lines and not lines.averaged and min(x, y) > 0:
             text += "<br>" + region_meaning(lines, self.plane, x, y)
         return text + "<br>Click to add an orbit"
+
+    def _isoclines(self) -> Isoclines | None:
+        theory, plane = self.theory_now(), self.plane
+        return theory.isoclines() if theory and plane.across != plane.up else None
 
 
 PANEL = PhasePanel

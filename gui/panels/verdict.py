@@ -2,8 +2,6 @@
 
 import html
 
-from PySide6.QtCore import QTimer
-
 from engine.analysis.explanation import explanation
 from engine.analysis.wording import basis, sentence
 from engine.blocks import Paragraph
@@ -22,17 +20,9 @@ class VerdictPanel(Panel):
     def __init__(self, services: Services) -> None:
         self._sheet = Sheet(services.typesetter)
         super().__init__(services, self._sheet)
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
-        self._pause.timeout.connect(self.refresh)
         self.sources.append(self.feeds.portrait)
-        self.feeds.portrait.updated.connect(self._on_portrait)
+        self.follow_portrait(_PAUSE)
         self.document.opened.connect(self.refresh)
-
-    def _on_portrait(self) -> None:
-        if not self.document.dragging:
-            self.refresh()
-        elif not self._pause.isActive():
-            self._pause.start()
 
     def redraw(self) -> None:
         feed = self.feeds.portrait
