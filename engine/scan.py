@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,6 +74,30 @@ class Scan:
         high = self.high if self.high > 0 or not log else 1.0
         low = self.low if self.low > 0 or not log else 10.0 ** math.floor(math.log10(high) - 2)
         return Scan(self.name, low, high, log)
+
+
+def chosen_scans(scenario: Scenario, texts: Sequence[str], spare: Sequence[str]) -> list[Scan]:
+    """One for each text. Those that cannot be used take `spare` names, as long as these last."""
+    slots: dict[int, Scan] = {}
+    for k, text in enumerate(texts):
+        with suppress(InputError):
+            scan = Scan.read(text, scenario)
+            if all(scan.name != other.name for other in slots.values()):
+                slots[k] = scan
+    taken = {scan.name for scan in slots.values()}
+    free = (Scan.read(name, scenario) for name in spare if name not in taken)
+    return [scan for k in range(len(texts)) if (scan := slots.get(k) or next(free, None))]
+
+
+def parameter_names(scenario: Scenario, smooth: bool = False) -> list[str]:
+    """Those that have an effect; with `smooth`, no whole numbers."""
+    applicable, parameters = scenario.applicable(), scenario.model.parameters
+    return [p.name for p in parameters if p.name in applicable and not (smooth and p.whole)]
+
+
+def start_names(scenario: Scenario) -> list[str]:
+    """The species first."""
+    return [s.name for s in sorted(scenario.model.states, key=lambda s: s.role != "species")]
 
 
 def _usual(quantity: Quantity, value: float) -> Scan:

@@ -10,7 +10,7 @@ import numpy as np
 from engine.pictures.markers import marker
 from engine.pictures.marks import Note
 from engine.scan import Scan
-from engine.tables import Row, map_rows, rate_rows
+from engine.tables import Row, map_rows
 from gui.scan_panel import ScanPanel
 
 if TYPE_CHECKING:
@@ -33,7 +33,4 @@ class MapPanel(ScanPanel):
         return progress
 
     def rows(self) -> Iterable[Row]:
-        if not (picture := self.feed.latest):
-            return []
-        has_rates = getattr(picture.source, "rates", None) is not None
-        return rate_rows(picture.source) if has_rates else map_rows(picture.source)
+        return map_rows(self.feed.latest.source) if self.feed.latest else []

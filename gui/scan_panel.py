@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from contextlib import suppress
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, ClassVar
 
@@ -15,7 +15,7 @@ from engine.jobs import Job
 from engine.model.symbols import plain_text
 from engine.pictures.markers import moved_to
 from engine.pictures.marks import Range, quantity_symbol
-from engine.scan import Scan
+from engine.scan import Scan, chosen_scans, parameter_names
 from gui.feeds import Feed
 from gui.panel import Services
 from gui.plot.plot import Plot
@@ -52,9 +52,7 @@ class ScanPanel(PlotPanel):
 
     def candidates(self) -> list[str]:
         """The names that an axis can have, the best defaults first."""
-        scenario = self.document.scenario
-        applicable = scenario.applicable()
-        return [p.name for p in scenario.model.parameters if p.name in applicable]
+        return parameter_names(self.document.scenario)
 
     def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         """What the picture depends on, and the job that computes it."""
@@ -64,17 +62,12 @@ class ScanPanel(PlotPanel):
         """Show a result, or None, and return its progress."""
         raise NotImplementedError
 
-    def axes(self, settings: Any = None) -> list[Scan]:
-        scenario, found = self.document.scenario, []
-        for axis in self.axis_names:
-            with suppress(InputError):
-                found.append(Scan.read((settings or self.settings).get(axis, ""), scenario))
-        names = {scan.name for scan in found}
-        if len(names) < len(self.axis_names):
-            found = found[:1]
-            spare = [name for name in self.candidates() if name not in names]
-            found += [Scan.read(name, scenario) for name in spare]
-        return found[: len(self.axis_names)]
+    def axes(self) -> list[Scan]:
+        return self._axes_in(self.document.scenario.views)
+
+    def _axes_in(self, views: Mapping[str, Mapping[str, Any]]) -> list[Scan]:
+        texts = [views.get(self.name, {}).get(axis, "") for axis in self.axis_names]
+        return chosen_scans(self.document.scenario, texts, self.candidates())
 
     def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
         given = {axis: text for axis, text in zip(self.axis_names, (x, y), strict=False) if text}
@@ -101,6 +94,7 @@ class ScanPanel(PlotPanel):
         question, job = self.question(axes)
         stopped = question == self._stopped_at
         if not stopped:
+            self._stopped_at = None
             self.feed.ask(question, job)
         if axes != self._shown_axes or not self.document.dragging:
             self._show_axes(axes)
@@ -119,10 +113,7 @@ class ScanPanel(PlotPanel):
 
     def fit(self) -> None:
         """Back to the ranges that it was opened with, or to the sliders' for other parameters."""
-        first = {
-            scan.name: scan
-            for scan in self.axes(self.document.original.views.get(self.name, {"": ""}))
-        }
+        first = {scan.name: scan for scan in self._axes_in(self.document.original.views)}
         scenario = self.document.scenario
         scans = [first.get(scan.name) or Scan.read(scan.name, scenario) for scan in self.axes()]
         self._shown_axes = []

@@ -10,7 +10,7 @@ from engine.pictures.markers import marker
 from engine.pictures.marks import Chart, Mark, Note, Patch, Range, extent
 from engine.pictures.phase_plane import Plane, field_marks, is_planar, orbit_marks
 from engine.pictures.time_series import strips
-from engine.scan import Scan
+from engine.scan import chosen_scans, parameter_names, start_names
 from engine.scenario import Scenario
 from engine.solve.simulate import simulate
 
@@ -20,8 +20,10 @@ _MAP_SIZE = 49
 def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
     panel = ["", *scenario.open_panels][-1]
     settings = scenario.views.get(panel, {})
+    texts = [settings.get(axis, "") for axis in "xy"]
     if panel in ("outcome-map", "basins"):
-        x, y = (Scan.read(settings[axis], scenario) for axis in "xy")
+        names = start_names(scenario) if panel == "basins" else parameter_names(scenario)
+        x, y = chosen_scans(scenario, texts, names)
         if panel == "basins":
             picture = basin_picture(list(basin_map(scenario, (x, y), _MAP_SIZE // 2, stop))[-1])
         else:
@@ -30,7 +32,7 @@ def thumbnail(scenario: Scenario, stop: Stop) -> Chart:
             )
         return _chart([*picture.marks, *marker(scenario, (x, y))], x.span, y.span)
     if panel == "bifurcation":
-        x = Scan.read(settings["x"], scenario)
+        (x,) = chosen_scans(scenario, texts[:1], parameter_names(scenario, smooth=True))
         marks = diagram_marks(next(bifurcation_diagram(scenario, x, stop)), scenario.model.species)
         return _chart(
             [*marks, *marker(scenario, [x])], x.span, _roomy(extent(*(m.y for m in marks)))

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine import tasks
 from engine.jobs import Job
-from engine.scan import Scan, without
+from engine.scan import Scan, start_names, without
 from engine.scenario import Scenario
 from gui.map_panel import MapPanel
 
@@ -22,8 +22,7 @@ class BasinsPanel(MapPanel):
         return len(scenario.model.states) > 1
 
     def candidates(self) -> list[str]:
-        states = sorted(self.document.scenario.model.states, key=lambda s: s.role != "species")
-        return [state.name for state in states]
+        return start_names(self.document.scenario)
 
     def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
         scenario = self.document.scenario

@@ -12,7 +12,7 @@ from engine.model.symbols import plain_text
 from engine.pictures.branches import diagram_marks
 from engine.pictures.markers import marker
 from engine.pictures.marks import extent, state_title
-from engine.scan import Scan, without
+from engine.scan import Scan, parameter_names, without
 from engine.scenario import Scenario
 from engine.tables import Row, diagram_rows
 from gui.panel import Services
@@ -41,8 +41,7 @@ class BifurcationPanel(ScanPanel):
         return any(not parameter.whole for parameter in scenario.model.parameters)
 
     def candidates(self) -> list[str]:
-        quantities = self.document.scenario.model.quantities
-        return [name for name in super().candidates() if not quantities[name].whole]
+        return parameter_names(self.document.scenario, smooth=True)
 
     def axis_settings(self, x: str | None, y: str | None) -> dict[str, Any]:
         return super().axis_settings(x, None) | (

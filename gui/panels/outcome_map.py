@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +11,14 @@ from engine import tasks
 from engine.analysis.wording import outcome_label
 from engine.errors import InputError
 from engine.jobs import Job
+from engine.model.definition import State
 from engine.model.numbers import show_number
 from engine.model.symbols import plain_text, rich_text
 from engine.pictures.markers import moved_to
 from engine.pictures.marks import state_symbol
 from engine.scan import Scan, without
 from engine.scenario import Scenario
+from engine.tables import Row, rate_rows
 from gui.feeds import Feed
 from gui.map_panel import MapPanel
 from gui.panel import Services
@@ -25,6 +28,7 @@ from gui.widgets import offer, option_box
 
 if TYPE_CHECKING:
     from engine.analysis.verdict import Verdict
+    from engine.pictures.maps import MapPicture
 
 
 class OutcomeMapPanel(MapPanel):
@@ -46,19 +50,21 @@ class OutcomeMapPanel(MapPanel):
         return bool(scenario.model.species) and len(scenario.model.parameters) > 1
 
     def question(self, axes: list[Scan]) -> tuple[object, Job[Any]]:
-        scenario = self.document.scenario
-        model, shown = scenario.model, self.settings.get("show", "")
-        species = [model.states[i] for i in model.species]
-        invader = next((k for k, state in enumerate(species) if state.name == shown), None)
-        options = [
-            ("", "Outcome"),
-            *((s.name, f"Invasion rate of {plain_text(s.symbol)}") for s in species),
-        ]
-        offer(self._shown, options, "" if invader is None else shown)
-        others = without(scenario, *model.state_names, *(axis.name for axis in axes))
-        return (others, axes, invader), partial(
-            tasks.map_outcomes, scenario, (axes[0], axes[1]), invader
-        )
+        scenario, invader = self.document.scenario, self._invader()
+        others = without(scenario, *scenario.model.state_names, *(axis.name for axis in axes))
+        job = partial(tasks.map_outcomes, scenario, (axes[0], axes[1]), invader)
+        return (others, axes, invader), job
+
+    def draw(self, axes: list[Scan], result: MapPicture | None) -> float:
+        rates = [(s.name, f"Invasion rate of {plain_text(s.symbol)}") for s in self._species()]
+        shown = "" if self._invader() is None else self.settings["show"]
+        offer(self._shown, [("", "Outcome"), *rates], shown)
+        return super().draw(axes, result)
+
+    def rows(self) -> Iterable[Row]:
+        if (picture := self.feed.latest) and picture.source.rates is not None:
+            return rate_rows(picture.source)
+        return super().rows()
 
     def point_at(self, plot: Plot, point: Point | None) -> None:
         self._pointer = point
@@ -87,6 +93,14 @@ class OutcomeMapPanel(MapPanel):
                 for i, rate in rates
             ]
         return "<br>".join(lines)
+
+    def _species(self) -> list[State]:
+        model = self.document.scenario.model
+        return [model.states[i] for i in model.species]
+
+    def _invader(self) -> int | None:
+        shown = self.settings.get("show")
+        return next((k for k, state in enumerate(self._species()) if state.name == shown), None)
 
 
 PANEL = OutcomeMapPanel
