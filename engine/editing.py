@@ -1,6 +1,7 @@
 """Scenarios whose equations the user changes."""
 
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -30,7 +31,9 @@ def editable_copy(scenario: Scenario) -> Scenario:
         "summary": _COPIED,
     }
     copy = model_from(entries, f"{model.id}-edited")
-    return replace(scenario, model=copy, ghosts=())
+    return replace(
+        scenario, model=copy, ghosts=tuple(replace(g, model=copy) for g in scenario.ghosts)
+    )
 
 
 def with_equations(scenario: Scenario, equations: str, period: str, earlier: Scenario) -> Scenario:
@@ -39,13 +42,28 @@ def with_equations(scenario: Scenario, equations: str, period: str, earlier: Sce
     for section in ("states", "parameters", "choices", "forcing", "symbols", "rules"):
         known[section] = {**earlier.model.entries.get(section, {}), **known.get(section, {})}
     model = model_from(completed(equations, period, known), scenario.model.id)
-    edited = replace(
-        Scenario.of(model),
-        until=scenario.until,
+    return carried_over(scenario, model, earlier)
+
+
+def carried_over(scenario: Scenario, model: Model, earlier: Scenario) -> Scenario:
+    """With another model, and all of the scene that still has a meaning in it."""
+    valid = {state.name: state.start.valid for state in model.states}
+    starts = (
+        {name: x for name, x in start.items() if name in valid and valid[name].holds(x)}
+        for start in scenario.more_starts
+    )
+    return replace(
+        _with_values(scenario, model, earlier),
         views=scenario.views,
         title=scenario.title,
         note=scenario.note,
+        more_starts=tuple(filter(None, starts)),
+        ghosts=tuple(_with_values(ghost, model, earlier) for ghost in scenario.ghosts),
     )
+
+
+def _with_values(scenario: Scenario, model: Model, earlier: Scenario) -> Scenario:
+    edited = replace(Scenario.of(model), until=scenario.until)
     values: Changes = {**earlier.choices, **earlier.values, **scenario.choices, **scenario.values}
     # A state whose rate is typed second was a parameter meanwhile, and its default is no start.
     promoted = set(model.state_names) - {*scenario.model.state_names, *earlier.model.state_names}
@@ -59,6 +77,21 @@ def with_equations(scenario: Scenario, equations: str, period: str, earlier: Sce
         with suppress(InputError):
             edited = edited.changed({name: value})
     return edited
+
+
+def model_entries(scenario: Scenario) -> dict[str, Any]:
+    """Those of a model file whose defaults are the scenario's values."""
+    model, entries = scenario.model, deepcopy(dict(scenario.model.entries))
+    for name, quantity in model.quantities.items():
+        if (value := scenario.values[name]) != quantity.default:
+            is_state = name in model.state_names
+            section = entries.setdefault("states" if is_state else "parameters", {})
+            table = section[name] if isinstance(section.get(name), dict) else {}
+            slider = {"slider": list(quantity.slider)} if quantity.log else {}
+            section[name] = table | {"start" if is_state else "value": value} | slider
+    for name, chosen in scenario.choices.items():
+        entries["choices"][name]["options"].sort(key=chosen.__ne__)  # the first is the default
+    return entries | {"until": scenario.until}
 
 
 def typed_period(model: Model) -> str:

@@ -39,9 +39,10 @@ class Document(QObject):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__()
         self.moment: float | None = None  # the time that Play has reached
-        self.last_set = ""  # the name that the user changed last
+        self.last_set = ""  # the number that the user changed last
         self.sweeping: bool = False
         self._drag: object = None
+        self._future_before_drag: list[_State] = []
         self._gesture: object = None  # of the last edit
         self._revisions = count()
         self.load([scenario])
@@ -94,7 +95,7 @@ class Document(QObject):
         only_browsing = not (self.path or self.modified or len(self.scenes) > 1)
         self._record(self._with(Scene(scenario, original or scenario)))
         if only_browsing and original is None:
-            self._saved_revision = self.revision
+            self._state = replace(self._state, revision=self._saved_revision)
         self._announce()
 
     def edit(self, change: Callable[[Scenario], Scenario], gesture: object = None) -> bool:
@@ -113,7 +114,7 @@ class Document(QObject):
         return True
 
     def set_values(self, changes: Changes) -> bool:
-        self.last_set = next(iter(changes))
+        self.last_set = next((n for n in changes if n in self.scenario.values), self.last_set)
         return self.edit(lambda scenario: scenario.changed(changes))
 
     def amend(self, scenario: Scenario) -> None:
@@ -128,6 +129,7 @@ class Document(QObject):
         """A sweep is a drag that Gause makes by itself."""
         if self._drag is None or sweeping != self.sweeping:
             self._drag, self.sweeping = object(), sweeping
+            self._future_before_drag = self.future
 
     def end_drag(self) -> None:
         if self.dragging:
@@ -137,6 +139,7 @@ class Document(QObject):
     def cancel_drag(self) -> None:
         if self.dragging and self._gesture is self._drag:
             self._state, self._gesture = self.past.pop(), None
+            self.future = self._future_before_drag
         self.end_drag()
 
     def undo(self) -> None:

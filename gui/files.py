@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from engine.catalogue import Opened, open_file
+from engine.editing import model_entries
 from engine.errors import InputError
 from engine.lecture_file import save_lecture
 from engine.model.writing import toml_text
@@ -48,7 +49,8 @@ class Files:
                 if was_modified and not self._document.modified:  # it may be the file just saved
                     opened = await asyncio.to_thread(open_file, path)
                 self.adopt(opened)
-                _remember(path.absolute())
+                if not opened.path:  # a model file, which is only read
+                    _remember(path.absolute())
                 if opened.doubt:
                     await dialogs.tell(self._window, opened.doubt)
 
@@ -79,7 +81,7 @@ class Files:
         name = scenario.model.id
         if path := await dialogs.file_to_write(self._window, "Export the Model", name, suffix):
             is_ode = suffix == ".ode"
-            write_text(path, ode_text(scenario) if is_ode else toml_text(scenario.model.entries))
+            write_text(path, ode_text(scenario) if is_ode else toml_text(model_entries(scenario)))
 
     async def _write(self, path: Path) -> bool:
         document = self._document

@@ -1,5 +1,7 @@
 """The list of models."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QComboBox
 
 from engine.built_ins import built_in, is_built_in, model_ids, model_title
@@ -10,7 +12,7 @@ _MOST_OWN = 10
 
 
 class ModelPicker(QComboBox):
-    """Going back to a model finds it as it was left."""
+    """Going back to a model finds it as it was left in this scene."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -24,6 +26,7 @@ class ModelPicker(QComboBox):
         self._follow()
         self.activated.connect(self._pick)
         document.changed.connect(self._follow)
+        document.arrived.connect(self._forget_other_scenes)
 
     def _pick(self, index: int) -> None:
         key = self.itemData(index)
@@ -31,6 +34,15 @@ class ModelPicker(QComboBox):
             scenario, original = self._left.get(key) or (Scenario.of(built_in(key)),) * 2
             untouched = scenario is original and is_built_in(scenario.model)
             self._document.open(scenario, None if untouched else original)
+
+    def _forget_other_scenes(self) -> None:
+        """The user's own models stay on offer, without the words that were written for them."""
+        self._left = {
+            key: Scene(*(replace(scenario, title="", note="") for scenario in scene))
+            for key, scene in self._left.items()
+            if key not in model_ids()
+        }
+        self._follow()
 
     def _follow(self) -> None:
         document, model = self._document, self._document.scenario.model

@@ -5,7 +5,7 @@ from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QTextEdit
 
 from engine.built_ins import is_built_in
-from engine.editing import likely_slip, typed_period, with_equations
+from engine.editing import carried_over, likely_slip, typed_period, with_equations
 from engine.errors import EquationError, InputError
 from engine.scenario import Scenario
 from gui.forms.labels import Complaint, tooltip
@@ -74,7 +74,8 @@ class EditorPanel(Panel):
             self.document.edit(lambda _: draft, gesture=self)
         elif result.model.entries != scenario.model.entries or self.settings:
             self._shown = self._source(result)
-            self.document.open(result, result)
+            original = carried_over(self.document.original, result.model, self._earlier)
+            self.document.open(result, original)
         self._explain(result)
 
     def _read(self) -> Scenario | InputError:
