@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from engine.commands.runner import HELPER_FLAG
-from engine.errors import ComputationError
+from engine.errors import ComputationError, InputError
 from engine.identity import reduced
 from engine.jobs import Job, Stop, Stopped
 from engine.log import describe_failure
@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 copyreg.pickle(Model, reduced)
 
+_ERRORS = {"refused": InputError, "failed": ComputationError}
 _GLANCE = 0.01
 """Seconds between looks at whether a job is still wanted."""
 
@@ -56,8 +57,8 @@ class Helper:
                 stop.check()
                 with suppress(queue.Empty):
                     kind, content = inbox.get(timeout=_GLANCE)
-                    if kind == "failed":
-                        raise ComputationError(content)
+                    if kind in _ERRORS:
+                        raise _ERRORS[kind](content)
                     if kind == "done":
                         return
                     yield pickle.loads(content)
@@ -130,7 +131,8 @@ def serve() -> int:
         except Stopped:
             pass
         except Exception as error:
-            answer(number, "failed", describe_failure(error))
+            kind = "refused" if isinstance(error, InputError) else "failed"
+            answer(number, kind, describe_failure(error))
 
     for number, job in _messages(requests):
         if job:

@@ -19,6 +19,7 @@ from gui.panel import Panel
 from gui.window import MainWindow
 
 _LARGEST_SIDE = 8000
+_HAS_LOG = "trajectory"
 
 
 def draw_figure(arguments: Namespace) -> int:
@@ -48,7 +49,7 @@ def _size(text: str) -> QSize:
 
 
 async def _draw(scenario: Scenario, arguments: Namespace, size: QSize, dpi: float) -> None:
-    window = MainWindow(scenario.viewed("trajectory", log=True) if arguments.log else scenario)
+    window = MainWindow(scenario.viewed(_HAS_LOG, log=True) if arguments.log else scenario)
     try:
         window.resize(size)
         window.docks.reset()
@@ -92,6 +93,8 @@ def _alone(window: MainWindow, arguments: Namespace) -> Panel:
     axes = panel.axis_settings(arguments.x, arguments.y)
     if (arguments.x or arguments.y) and not axes:
         warn(f"warning: the panel {panel.name} has no axes to choose, so --x and --y are ignored.")
+    if arguments.log and panel.name != _HAS_LOG:
+        warn(f"warning: --log is for the {_HAS_LOG}, so it is ignored.")
     panel.configure(**axes)
     panel.setParent(None)
     panel.controls.hide()

@@ -74,7 +74,11 @@ def _command_parser(command: str) -> _Parser:
         add("--x", metavar="AXIS", help="what the panel has across")
         add("--y", metavar="AXIS", help="what the panel has up")
         add("--out", type=Path, required=True, metavar="FILE", help="a .png, .svg or .pdf file")
-        add("--size", metavar="WxH", help="in points of the screen (default: 800x500)")
+        add(
+            "--size",
+            metavar="WxH",
+            help="in points of the screen (default: 800x500; window: 1600x900)",
+        )
         add(
             "--dpi",
             default="96",
