@@ -86,7 +86,7 @@ def chosen_scans(scenario: Scenario, texts: Sequence[str], spare: Sequence[str])
                 slots[k] = scan
     taken = {scan.name for scan in slots.values()}
     free = (Scan.read(name, scenario) for name in spare if name not in taken)
-    return [scan for k in range(len(texts)) if (scan := slots.get(k) or next(free, None))]
+    return list(filter(None, (slots.get(k) or next(free, None) for k in range(len(texts)))))
 
 
 def parameter_names(scenario: Scenario, smooth: bool = False) -> list[str]:

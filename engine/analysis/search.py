@@ -25,8 +25,8 @@ class Search(NamedTuple):
 def neutral_start(dynamics: Dynamics, parameters: Floats) -> Points:
     """A typical start without its species. It serves only as a hint at the sizes."""
     hints = Points.at(dynamics.scenario, dynamics.typical[None])
-    y, present = (np.tile(row, (len(parameters), 1)) for row in (hints.y, ~dynamics.logarithmic))
-    return Points(parameters, y, present)
+    each = (len(parameters), 1)
+    return Points(parameters, np.tile(hints.y, each), np.tile(~dynamics.logarithmic, each))
 
 
 def with_species(points: Points, species: int) -> Points:

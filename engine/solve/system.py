@@ -53,7 +53,7 @@ class System:
         self.prepare = Function(list(hoisted.values()), [], self.constants)
         self.switches = Function([*switches, *slopes], [], self.constants)
         self._rates: dict[tuple[int, bool], Function] = {}
-        self.logarithmic = model.is_species
+        self.logarithmic = np.isin(np.arange(len(names)), model.species)  # also of the added rows
 
     def rates(self, lanes: int, tolerance: float) -> Function:
         """Compiled on first use."""

@@ -32,8 +32,16 @@ class ModelPicker(QComboBox):
         key = self.itemData(index)
         if key != self._key:
             scenario, original = self._left.get(key) or (Scenario.of(built_in(key)),) * 2
+            scenario = self._with_typed_words(scenario)
             untouched = scenario is original and is_built_in(scenario.model)
             self._document.open(scenario, None if untouched else original)
+
+    def _with_typed_words(self, scenario: Scenario) -> Scenario:
+        """Words that came with the scene are about its model, and stay behind with that."""
+        now, first = self._document.scenario, self._document.original
+        if now.title != first.title:
+            scenario = replace(scenario, title=now.title)
+        return scenario if now.note == first.note else replace(scenario, note=now.note)
 
     def _forget_other_scenes(self) -> None:
         """The user's own models stay on offer, without the words that were written for them."""

@@ -9,12 +9,14 @@ from hypothesis import strategies as st
 from engine.analysis.outcome import UNDECIDED
 from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
-from engine.editing import blank, editable_copy, likely_slip, with_equations
+from engine.editing import blank, editable_copy, likely_slip, model_entries, with_equations
 from engine.errors import EquationError, InputError
 from engine.model.functions import COMPARISONS
 from engine.model.parser import parse_expression
+from engine.model.reader import parse_model
 from engine.model.tree import Call, Name, Number
-from engine.model.writing import expression_text
+from engine.model.writing import expression_text, toml_text
+from engine.scenario import Scenario
 from engine.solve.system import system_of
 
 from drawing import draw
@@ -216,3 +218,17 @@ def test_a_name_in_the_wrong_case_gets_a_hint():
 def test_a_state_does_not_start_at_the_value_it_had_as_a_parameter():
     first = with_equations(blank(), "x' = x - x y", "", blank())
     assert with_equations(first, "x' = x - x y\ny' = -y", "", blank()).values["y"] == 0.2
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        blank().changed({"r": 3, "K": 50, "x": 7}).lasting(9),
+        built("chemostat", kernel="gamma", S0=33, x2=0),
+        built("seasonal-chemostat", w=0.001),
+    ],
+)
+def test_a_model_file_holds_the_present_values(scenario):
+    read = Scenario.of(parse_model(toml_text(model_entries(scenario)), "copy"))
+    assert (read.values, read.choices) == (scenario.values, scenario.choices)
+    assert read.until == scenario.until

@@ -2,8 +2,10 @@
 
 import sys
 import threading
+import uuid
 
 import numpy as np
+import psutil
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
@@ -19,6 +21,7 @@ from gui.scan_panel import ScanPanel
 from tools.events import enter, mouse, press
 
 from driving import along, command, drag, in_window, pixel, settled, until
+from helpers import typed
 
 
 def curves(panel):
@@ -183,6 +186,60 @@ async def test_an_axis_that_is_asked_for_displaces_the_usual_one(window):
     across, up = panel.axes()
     panel.configure(**panel.axis_settings(None, f"{across.name}=0:3"))
     assert [(a.name, a.high) for a in panel.axes()] == [(up.name, up.high), (across.name, 3)]
+
+
+@in_window()
+async def test_a_lone_axis_keeps_its_place(window):
+    panel = window.panels["basins"]
+    panel.configure(**panel.axis_settings(None, "N2=0:50"))
+    assert [axis.name for axis in panel.axes()] == ["N1", "N2"]
+
+
+@in_window()
+async def test_a_plane_of_one_state_shows_that_state(window):
+    panel = window.panels["phase"]
+    panel.configure(x="N2", y="N2")
+    window.docks.focus("phase")
+    await settled(window)
+    (stable,) = [mark for mark in panel.canvas.plots[0].view.marks if mark.label == "Stable"]
+    assert stable.x == pytest.approx(50)
+
+
+@in_window()
+async def test_a_stopped_map_is_computed_when_its_values_return(window):
+    document, panel = window.document, window.panels["basins"]
+    window.docks.focus("basins")
+    await settled(window)
+    document.set_values({"a1": 1.1})
+    panel._toggle_stop()
+    document.set_values({"a1": 1.2})
+    await settled(window)
+    document.undo()
+    await settled(window)
+    assert panel.feed.latest.source.scenario.values["a1"] == 1.1
+
+
+@in_window()
+async def test_a_choice_may_bring_a_delay_to_the_resources(window):
+    equation = """x' = x (1 - (if lag == "no" then x else delay(x, 1)))"""
+    window.document.open(typed(equation, extra='choices.lag.options = ["no", "yes"]', x=0.5))
+    await settled(window)
+    panel = window.panels["resources"]
+    window.document.set_values({"lag": "yes"})
+    panel.set_in_view(True)  # while the orbit is still the one without a delay
+    await settled(window)
+    assert [curve.x[0] for curve in curves(panel)] == [1]
+
+
+@in_window(helper=True)
+async def test_typesetting_goes_on_after_its_process_dies(window):
+    typesetter, process = window.panels["equations"]._sheet._typesetter, window.feeds.helper.process
+    latex = f"x_{{{uuid.uuid4().int}}}"  # not in the cache
+    psutil.Process(process.pid).suspend()
+    typesetter.formula(latex)
+    await until(lambda: window.feeds.helper._inboxes)
+    process.kill()
+    assert (await until(lambda: typesetter.formula(latex))).size().width() > 0
 
 
 @in_window("hsu-1")

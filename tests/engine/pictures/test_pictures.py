@@ -1,14 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from engine.analysis.portrait import portray
-from engine.jobs import finish
+from engine.jobs import Stop, finish
 from engine.pictures.marks import Area, Bands, Curve
 from engine.pictures.nutrients import nutrients_from_equations
 from engine.pictures.phase_plane import Plane, field_marks
 from engine.pictures.regions import share_of
 from engine.pictures.resources import kernel_chart, supply_chart
 from engine.pictures.sampling import drawing_times
+from engine.pictures.thumbnails import thumbnail
 from engine.pictures.time_series import strips
 from engine.solve.simulate import simulate
 from engine.theory.lookup import theory_of
@@ -68,3 +71,11 @@ def test_a_seasonal_feed_is_drawn_at_its_mean():
     scenario = built("seasonal-chemostat", S0=120)
     (nutrient,) = nutrients_from_equations(scenario, finish(lambda stop: portray(scenario, stop)))
     assert nutrient.supply == pytest.approx(120, rel=1e-5)
+
+
+@pytest.mark.parametrize("panel", ["outcome-map", "basins", "bifurcation"])
+def test_a_thumbnail_needs_no_stated_ranges(panel):
+    scenario = built("lotka-volterra")
+    first = scenario.quantity("N1" if panel == "basins" else "a1")
+    chart = thumbnail(replace(scenario, views={"window": {"open": [panel]}}), Stop())
+    assert chart.marks and chart.x_range[1] == first.slider[1]
