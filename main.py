@@ -6,7 +6,6 @@ import sys
 from collections.abc import Sequence
 
 from engine.commands import runner
-from engine.commands.arguments import parse_arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             from engine.helper import serve
 
             return serve()
+        from engine.commands.arguments import parse_arguments
+
         arguments = parse_arguments(words)
         if arguments.command == "window":
             gc.disable()  # imports make many objects and no garbage; the window collects later

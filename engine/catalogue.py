@@ -3,7 +3,9 @@
 import os
 import re
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from engine.model.reader import model_from, parse_model
 from engine.model.text_files import read_text
 from engine.scenario import Scenario
 
+_KINDS = (".gause", ".toml", ".ode")
 _GUESSED = (
     "is not UTF-8, and was read as Western European (Windows-1252). "
     "If its letters look wrong, save it as UTF-8 in a text editor first."
@@ -44,10 +47,19 @@ def find_source(source: str) -> Opened:
         return Opened((example(source),))
     if os.path.exists(source):  # noqa: PTH110 - Path.exists raises on a name that is too long
         return open_file(Path(source))
-    hint = (
-        suggestion(source, [*model_ids(), *example_ids()]) or " 'gause list' names the built-ins."
-    )
+    hint = suggestion(source, [*model_ids(), *example_ids(), *_files_beside(source)])
+    hint = hint or " 'gause list' names the built-ins."
     raise InputError(f"{source!r} is not a model, an example or a file.{hint}")
+
+
+def _files_beside(source: str) -> list[str]:
+    """Those with a name like its own. A long folder would make any two paths look alike."""
+    path = Path(source)
+    try:
+        names = [p.name for p in islice(path.parent.iterdir(), 5000) if p.suffix.lower() in _KINDS]
+    except (OSError, ValueError):
+        return []
+    return [str(path.parent / name) for name in get_close_matches(path.name, names, 1, 0.5)]
 
 
 def open_source(source: str) -> Scenario:
@@ -83,7 +95,7 @@ def _parsed(text: str, kind: str, path: Path) -> Opened:
 def _kind(path: Path, text: str) -> str:
     """By the name, or else by the text: mail and Notepad add endings such as .txt."""
     for suffix in reversed(path.suffixes):
-        if suffix.lower() in (".gause", ".toml", ".ode"):
+        if suffix.lower() in _KINDS:
             return suffix.lower()
     if "[[scene]]" in text:
         return ".gause"

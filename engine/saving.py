@@ -31,7 +31,9 @@ def replacing(path: Path) -> Iterator[Path]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+        is_gone = isinstance(error, FileNotFoundError)
+        reason = "its folder does not exist" if is_gone else error.strerror or error
+        raise InputError(f"{path} cannot be written: {reason}.") from None
     finally:
         with suppress(OSError):
             draft.unlink()

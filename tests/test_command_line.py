@@ -186,3 +186,17 @@ def test_ctrl_c_ends_a_figure(tmp_path):
 def test_a_figure_of_bad_input_is_refused(tmp_path, words, cause):
     done = gause("figure", *words.split(), "--out", tmp_path / "a.png")
     assert done.returncode == 2 and cause in done.stderr and not (tmp_path / "a.png").exists()
+
+
+@pytest.mark.parametrize(("source", "out"), [("a.ode", "a.ode"), ("hsu-1", "b.gause")])
+def test_results_never_replace_a_model_or_a_lecture(tmp_path, source, out):
+    (tmp_path / out).write_text("x'=-x\ndone")
+    done = gause("run", source, "--out", out, cwd=tmp_path)
+    assert done.returncode == 2 and f"would replace {out}" in done.stderr
+    assert (tmp_path / out).read_text() == "x'=-x\ndone"
+
+
+@pytest.mark.parametrize("typed", ["lek.gause", "lec"])
+def test_a_mistyped_file_gets_a_hint(tmp_path, typed):
+    (tmp_path / "lec.gause").touch()
+    assert f"Did you mean '{tmp_path / 'lec.gause'}'" in gause("run", tmp_path / typed).stderr

@@ -4,7 +4,8 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TextIO
 
 from engine.analysis.explanation import as_json, explanation
@@ -100,11 +101,18 @@ def _output(arguments: Namespace) -> Iterator[TextIO]:
             sys.stdout.reconfigure(encoding="utf-8")
         yield sys.stdout
     else:
+        _protect_work(arguments.out, getattr(arguments, "source", ""))
         with (
             replacing(arguments.out) as draft,
             draft.open("w", encoding="utf-8", newline="") as out,
         ):
             yield out
+
+
+def _protect_work(out: Path, source: str) -> None:
+    with suppress(OSError):  # then one of the two is no file
+        if out.is_file() and (out.suffix.lower() == ".gause" or out.samefile(source)):
+            raise InputError(f"--out would replace {out} with the results; name another file.")
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {

@@ -28,7 +28,9 @@ def exit_code(command: Callable[[], int]) -> int:
     except OSError as error:
         # Python flushes again on its way out; give that somewhere to go.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        return PIPE_CLOSED if isinstance(error, BrokenPipeError) else _say(error, FAILED)
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        return _say(f"{error.filename or 'the output'}: {error.strerror or error}.", FAILED)
     except MemoryError:
         return _say("there is not enough memory for this.", FAILED)
     except Exception as error:
