@@ -9,6 +9,8 @@ from engine.errors import InputError
 from engine.model.completing import completed
 from engine.model.definition import Model
 from engine.model.reader import model_from
+from engine.model.text_files import with_end_marks
+from engine.model.writing import toml_text
 from engine.scenario import Changes, Scenario
 
 _BLANK = """\
@@ -79,8 +81,8 @@ def _with_values(scenario: Scenario, model: Model, earlier: Scenario) -> Scenari
     return edited
 
 
-def model_entries(scenario: Scenario) -> dict[str, Any]:
-    """Those of a model file whose defaults are the scenario's values."""
+def model_text(scenario: Scenario) -> str:
+    """A model file whose defaults are the scenario's values."""
     model, entries = scenario.model, deepcopy(dict(scenario.model.entries))
     for name, quantity in model.quantities.items():
         if (value := scenario.values[name]) != quantity.default:
@@ -91,7 +93,7 @@ def model_entries(scenario: Scenario) -> dict[str, Any]:
             section[name] = table | {"start" if is_state else "value": value} | slider
     for name, chosen in scenario.choices.items():
         entries["choices"][name]["options"].sort(key=chosen.__ne__)  # the first is the default
-    return entries | {"until": scenario.until}
+    return with_end_marks(toml_text(entries | {"until": scenario.until}))
 
 
 def typed_period(model: Model) -> str:

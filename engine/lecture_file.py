@@ -10,7 +10,7 @@ from engine.errors import EquationError, InputError, suggestion
 from engine.model.definition import Model
 from engine.model.reader import model_from
 from engine.model.table import Table, parse_toml
-from engine.model.text_files import LARGEST_FILE
+from engine.model.text_files import LARGEST_FILE, check_whole, with_end_marks
 from engine.model.views import read_views
 from engine.model.writing import toml_text
 from engine.saving import write_text
@@ -18,18 +18,12 @@ from engine.scenario import MOST_GHOSTS, MOST_ORBITS, Scenario, checked
 
 FORMAT = 1
 MOST_SCENES = 300
-_FIRST_LINE, _LAST_LINE = "# A Gause file.", "# End of the file."
-"""Any first part of a TOML file can be valid TOML, so a file that has the one needs the other."""
 
 Scenes = tuple[Scenario, ...]
 
 
 def parse_lecture(text: str) -> Scenes:
-    if _FIRST_LINE in text.split("\n", 2)[:2] and _LAST_LINE not in text.replace("\xa0", " "):
-        raise InputError(
-            f"it is cut off: it should end with the line '{_LAST_LINE}' "
-            "Add that line to open what is left."
-        )
+    check_whole(text)
     file = Table(parse_toml(text))
     file.require_format(FORMAT)
     own, scenes = file.table("models"), file.tables("scene")
@@ -51,11 +45,11 @@ def lecture_text(scenes: Sequence[Scenario]) -> str:
         "scene": [_entries(scene, names.get(scene.model, scene.model.id)) for scene in scenes],
         "models": {name: model.entries for model, name in names.items()},
     }
-    return f"{_FIRST_LINE}\n{toml_text(_filled(entries))}\n{_LAST_LINE}\n"
+    return with_end_marks(toml_text(_filled(entries)))
 
 
 def save_lecture(scenes: Sequence[Scenario], path: Path, preface: str = "") -> None:
-    """Refuses to write what could not be opened again."""
+    """Refuses to write a file that is too large to be opened again."""
     text = preface + lecture_text(scenes)
     if len(text.encode(errors="replace")) > LARGEST_FILE:
         raise InputError(f"{path} would pass the limit of {LARGEST_FILE:,} bytes; split it in two.")

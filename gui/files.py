@@ -6,10 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from engine.catalogue import Opened, open_file
-from engine.editing import model_entries
+from engine.editing import model_text
 from engine.errors import InputError
 from engine.lecture_file import save_lecture
-from engine.model.writing import toml_text
 from engine.model.xpp.exporting import ode_text
 from engine.saving import fingerprint, write_text
 from gui import dialogs
@@ -81,7 +80,7 @@ class Files:
         name = scenario.model.id
         if path := await dialogs.file_to_write(self._window, "Export the Model", name, suffix):
             is_ode = suffix == ".ode"
-            write_text(path, ode_text(scenario) if is_ode else toml_text(model_entries(scenario)))
+            write_text(path, ode_text(scenario) if is_ode else model_text(scenario))
 
     async def _write(self, path: Path) -> bool:
         document = self._document

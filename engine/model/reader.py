@@ -17,6 +17,7 @@ from engine.model.parser import Statement, parse_equations, parse_expression
 from engine.model.roles import is_born_late, is_population, is_resource
 from engine.model.symbols import default_symbol
 from engine.model.table import Table, parse_toml
+from engine.model.text_files import check_whole
 from engine.model.tree import TIME, Call, Expr, walk
 from engine.model.views import read_views
 
@@ -31,6 +32,7 @@ _NON_NEGATIVE = Interval(0.0, includes_low=True)
 
 
 def parse_model(text: str, model_id: str) -> Model:
+    check_whole(text)
     entries = parse_toml(text)
     try:
         return model_from(entries, model_id)

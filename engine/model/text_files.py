@@ -1,4 +1,4 @@
-"""Read text files as people save them."""
+"""Read text files as people save them, and notice those that are cut off."""
 
 import codecs
 from pathlib import Path
@@ -7,6 +7,9 @@ from typing import NamedTuple
 from engine.errors import InputError
 
 LARGEST_FILE = 1_000_000
+
+_FIRST_LINE, _LAST_LINE = "# A Gause file.", "# End of the file."
+"""Any first part of a TOML file can be valid TOML, so a file that has the one needs the other."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,6 +41,18 @@ def read_text(path: Path) -> Decoded:
         if "\0" not in text:
             return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), encoding == "cp1252")
     raise InputError(f"{path} is not text in a known encoding; save it as UTF-8.")
+
+
+def with_end_marks(toml: str) -> str:
+    return f"{_FIRST_LINE}\n{toml}\n{_LAST_LINE}\n"
+
+
+def check_whole(text: str) -> None:
+    if _FIRST_LINE in text.split("\n", 2)[:2] and _LAST_LINE not in text.replace("\xa0", " "):
+        raise InputError(
+            f"it is cut off: it should end with the line '{_LAST_LINE}' "
+            "Add that line to open what is left."
+        )
 
 
 def _likely_encodings(data: bytes) -> list[str]:

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from engine.analysis.outcome import UNDECIDED
 from engine.analysis.wording import sentence
 from engine.built_ins import model_ids
-from engine.editing import blank, editable_copy, likely_slip, model_entries, with_equations
+from engine.editing import blank, editable_copy, likely_slip, model_text, with_equations
 from engine.errors import EquationError, InputError
 from engine.model.functions import COMPARISONS
 from engine.model.parser import parse_expression
 from engine.model.reader import parse_model
 from engine.model.tree import Call, Name, Number
-from engine.model.writing import expression_text, toml_text
+from engine.model.writing import expression_text
 from engine.scenario import Scenario
 from engine.solve.system import system_of
 
@@ -229,6 +229,12 @@ def test_a_state_does_not_start_at_the_value_it_had_as_a_parameter():
     ],
 )
 def test_a_model_file_holds_the_present_values(scenario):
-    read = Scenario.of(parse_model(toml_text(model_entries(scenario)), "copy"))
+    read = Scenario.of(parse_model(model_text(scenario), "copy"))
     assert (read.values, read.choices) == (scenario.values, scenario.choices)
     assert read.until == scenario.until
+
+
+def test_an_exported_model_that_is_cut_off_is_refused():
+    text = model_text(blank().changed({"K": 150}))
+    with pytest.raises(InputError, match="cut off"):
+        parse_model(text[: text.index("150") + 2], "cut")
