@@ -32,8 +32,13 @@ T = TypeVar("T")
 copyreg.pickle(Model, reduced)
 
 _ERRORS = {"refused": InputError, "failed": ComputationError}
+_CUT_SHORT = "The analysis was cut short, perhaps for want of memory. Change a value to try again."
 _GLANCE = 0.01
 """Seconds between looks at whether a job is still wanted."""
+
+
+class _Died(ComputationError):
+    """The helper's process has ended."""
 
 
 class Helper:
@@ -46,7 +51,20 @@ class Helper:
         self._numbers, self._lock = count(), threading.Lock()
 
     def run(self, job: Job[T], stop: Stop) -> Iterator[T]:
-        """`job` and its results must pickle."""
+        """`job` and its results must pickle. If the process dies, it is begun once more."""
+        try:
+            yield from self._attempt(job, stop)
+        except _Died:
+            stop.check()
+            yield from self._attempt(job, stop)
+
+    def close(self) -> None:
+        with self._lock:
+            if self.process and self._reader:
+                self.process.kill()
+                self._reader.join()
+
+    def _attempt(self, job: Job[T], stop: Stop) -> Iterator[T]:
         number, inbox = next(self._numbers), queue.SimpleQueue[tuple[str, Any]]()
         self._inboxes[number] = inbox
         try:
@@ -57,6 +75,9 @@ class Helper:
                 stop.check()
                 with suppress(queue.Empty):
                     kind, content = inbox.get(timeout=_GLANCE)
+                    if kind == "died":
+                        content.join()  # or the next job would be sent to it
+                        raise _Died(_CUT_SHORT)
                     if kind in _ERRORS:
                         raise _ERRORS[kind](content)
                     if kind == "done":
@@ -65,12 +86,6 @@ class Helper:
         finally:
             del self._inboxes[number]
             self._send(number, None)
-
-    def close(self) -> None:
-        with self._lock:
-            if self.process and self._reader:
-                self.process.kill()
-                self._reader.join()
 
     def _send(self, number: int, job: Job[Any] | None) -> bool:
         """None stops the job of that number."""
@@ -104,7 +119,7 @@ class Helper:
                 if inbox := self._inboxes.get(number):
                     inbox.put(tuple(message))
         for inbox in list(self._inboxes.values()):
-            inbox.put(("failed", "The analysis was cut short, perhaps for want of memory."))
+            inbox.put(("died", threading.current_thread()))
 
 
 def serve() -> int:

@@ -44,7 +44,7 @@ class Feed(QObject, Generic[T]):
         """Unless it is `for_any_model`, it forgets its result when another model is opened."""
         super().__init__()
         self.latest: T | None = None
-        self.problem, self.refused = "", False  # why there is no result, and if for bad input
+        self.problem, self._refused = "", False  # why there is no result, and if for bad input
         self.owner: object = None  # the one panel that shows it, if it can be slow
         self.behind = False  # `latest` answers an earlier question, and has for a while
         self.worker: Worker[T] = Worker(
@@ -69,6 +69,11 @@ class Feed(QObject, Generic[T]):
             if not self._lateness.isActive() and not self.behind:
                 self._lateness.start()
 
+    def check(self) -> None:
+        """Before an export: a picture that would hold nothing but a message is not worth saving."""
+        if self.problem:
+            raise (InputError if self._refused else ComputationError)(self.problem)
+
     def cancel(self) -> None:
         if self.worker.busy:
             self._question = None
@@ -88,7 +93,7 @@ class Feed(QObject, Generic[T]):
         self.updated.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.refused = isinstance(error, InputError)
+        self._refused = isinstance(error, InputError)
         self._receive(None, describe_failure(error))
 
     def _fall_behind(self) -> None:

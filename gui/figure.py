@@ -10,7 +10,7 @@ from PySide6.QtCore import QSize, Qt, qInstallMessageHandler
 
 from engine.commands.runner import warn
 from engine.commands.source import scenario_from
-from engine.errors import ComputationError, InputError, suggestion
+from engine.errors import InputError, suggestion
 from engine.model.numbers import read_number
 from engine.scenario import Scenario
 from gui.application import run
@@ -73,10 +73,8 @@ async def _draw(scenario: Scenario, arguments: Namespace, size: QSize, dpi: floa
 
 
 def _report_problems(window: MainWindow, panel: Panel | None) -> None:
-    """A picture that would hold nothing but a message is not worth saving."""
     for feed in panel.sources if panel else [window.feeds.simulation]:
-        if feed.problem:
-            raise (InputError if feed.refused else ComputationError)(feed.problem)
+        feed.check()
     simulation = window.feeds.simulation.latest
     if simulation and (failure := simulation.orbits[0].failure):
         warn(f"warning: {failure}")

@@ -16,7 +16,6 @@ from gui.feeds import Feed, Feeds
 from gui.theme import look
 
 _MOST_KEPT = 600
-_MOST_ATTEMPTS = 2
 
 
 class Formula:
@@ -62,7 +61,7 @@ class Typesetter(QObject):
     def __init__(self, feeds: Feeds) -> None:
         super().__init__()
         self._formulas: dict[str, Formula | None] = {}
-        self._wanted: dict[str, int] = {}  # with the attempts that have failed
+        self._wanted: dict[str, None] = {}
         self._folder = cache_folder("formulas")
         self._feed: Feed[tuple[str, str]] = Feed(feeds, in_helper=True, for_any_model=True)
         self._feed.updated.connect(self._receive)
@@ -74,7 +73,7 @@ class Typesetter(QObject):
             try:
                 self._keep(latex, (self._folder / _file_name(latex)).read_text(encoding="utf-8"))
             except (OSError, ValueError):
-                self._wanted.setdefault(latex, 0)
+                self._wanted[latex] = None
                 self._ask()
         return self._formulas.get(latex)
 
@@ -96,12 +95,9 @@ class Typesetter(QObject):
     def _receive(self) -> None:
         if self._feed.latest:
             self._accept(*self._feed.latest)
-        elif self._feed.problem and self._wanted:  # most likely the helper has died
+        elif self._feed.problem and self._wanted:
             self._feed.clear()
-            latex = next(iter(self._wanted))
-            self._wanted[latex] += 1
-            if self._wanted[latex] == _MOST_ATTEMPTS:
-                self._accept(latex, "")
+            self._accept(next(iter(self._wanted)), "")
         self._ask()
 
     def _accept(self, latex: str, svg: str) -> None:

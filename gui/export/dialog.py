@@ -144,6 +144,8 @@ async def _ready(window: MainWindow, panel: Panel, go_on: Callable[[float], bool
     await asyncio.sleep(0.02)  # for the docks to take their sizes
     while go_on(0) and not (window.feeds.can_analyse and window.feeds.settled(panel)):
         await asyncio.sleep(0.01)
+    for feed in panel.sources:
+        feed.check()
     assert isinstance(panel.surface, Surface)
     return panel.surface
 
