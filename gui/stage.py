@@ -76,7 +76,7 @@ class Stage(QWidget):
         self.sliders.sweep_wanted.connect(self.sweep_wanted)
         self._column.insertWidget(2, self.sliders)
         place = f"{document.place + 1}/{len(document.scenes)}  " * (len(document.scenes) > 1)
-        unpinned = "Pin a slider from its … menu to have it here · " * (not self.sliders.fields)
+        unpinned = "Star a slider from its … menu to have it here · " * (not self.sliders.fields)
         self._footer.say(f"   {place}{scenario.name}   —   {unpinned}{_KEYS}")
 
     def _give_back(self) -> None:

@@ -1,8 +1,26 @@
-"""Standard widgets, made in one line."""
+"""Standard widgets, as Gause uses them."""
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QToolButton
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QStyle, QStyleOptionComboBox, QToolButton
+
+
+class ElidingBox(QComboBox):
+    """Qt would cut a long option in mid-letter."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option, combo = QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
+        self.initStyleOption(option)
+        field = QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(combo, option, field, self).width()
+        option.currentText = self.fontMetrics().elidedText(
+            option.currentText, Qt.TextElideMode.ElideRight, room
+        )
+        with QPainter(self) as painter:
+            self.style().drawComplexControl(combo, option, painter, self)
+            self.style().drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option, painter, self)
 
 
 def flat_button(text: str, hint: str, action: Callable[[], object]) -> QToolButton:
@@ -22,7 +40,7 @@ def check_box(text: str, hint: str, action: Callable[[bool], object]) -> QCheckB
 
 def option_box(action: Callable[[str], object]) -> QComboBox:
     """A box for `offer` to fill. `action` gets the value of the option that the user picks."""
-    box = QComboBox()
+    box = ElidingBox()
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     box.setMaxVisibleItems(25)
     box.activated.connect(lambda _: action(box.currentData()))

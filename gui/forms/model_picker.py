@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QComboBox
 from engine.built_ins import built_in, is_built_in, model_ids, model_title
 from engine.scenario import Scenario
 from gui.document import Document, Scene
+from gui.widgets import ElidingBox
 
 _MOST_OWN = 10
 
 
-class ModelPicker(QComboBox):
+class ModelPicker(ElidingBox):
     """Going back to a model finds it as it was left in this scene."""
 
     def __init__(self, document: Document) -> None:

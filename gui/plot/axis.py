@@ -52,7 +52,7 @@ class Axis(pg.AxisItem):
         self.label.setFont(look.font())
         self.setLabel(self._title or "", color=look.palette.text)
         if self.orientation == "left":
-            self.setWidth(line.horizontalAdvance("0.0001") + 1.5 * line.height())
+            self.setWidth(line.horizontalAdvance("0.00001") + 1.5 * line.height())
         else:
             self.setHeight(2.5 * line.height() + 5 if self._title else 5)
             self.setStyle(showValues=bool(self._title))
