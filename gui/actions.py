@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QTextDocument
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QPlainTextEdit, QWidget
 
 from engine.scenario import Scenario
@@ -234,11 +234,17 @@ class Commands(QObject):
             app.focusChanged.connect(self._watch_keys)
         self.update()
 
-    def eventFilter(self, _: QObject, event: QEvent) -> bool:
-        """Keep a text box from hearing of a key that is ours."""
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            return QKeySequence(event.keyCombination()).toString() in _CLAIMED_BY_TEXT_BOXES
-        return False
+    def eventFilter(self, box: QObject, event: QEvent) -> bool:
+        """Keep a text box from hearing of a key that is ours, or that it has no use for."""
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
+            return False
+        history = box.document() if isinstance(box, QPlainTextEdit) else box
+        assert isinstance(history, QLineEdit | QTextDocument)
+        if event.matches(QKeySequence.StandardKey.Undo):
+            return not history.isUndoAvailable()
+        if event.matches(QKeySequence.StandardKey.Redo):
+            return not history.isRedoAvailable()
+        return QKeySequence(event.keyCombination()).toString() in _CLAIMED_BY_TEXT_BOXES
 
     def _watch_keys(self, left: QWidget | None, entered: QWidget | None) -> None:
         if left:

@@ -23,24 +23,23 @@ async def finished(dialog: QDialog) -> int:
         dialog.deleteLater()
 
 
-async def ask(parent: QWidget, text: str, *answers: str, detail: str = "") -> str:
-    """The first answer is the default, and Escape gives the last."""
+async def ask(parent: QWidget, text: str, *answers: str, escape: int = -1) -> str:
+    """The first answer is the default, and Escape gives the one at `escape`."""
     icon = QMessageBox.Icon.Question if len(answers) > 1 else QMessageBox.Icon.Warning
     box = QMessageBox(icon, "Gause", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setDetailedText(detail)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
     box.setDefaultButton(buttons[0])
-    box.setEscapeButton(buttons[-1])
+    box.setEscapeButton(buttons[escape])
     await finished(box)
     pressed = (
         a for a, button in zip(answers, buttons, strict=True) if box.clickedButton() is button
     )
-    return next(pressed, answers[-1]).replace("&", "")
+    return next(pressed, answers[escape]).replace("&", "")
 
 
-async def tell(parent: QWidget, text: str, detail: str = "") -> None:
-    await ask(parent, text, "&OK", detail=detail)
+async def tell(parent: QWidget, text: str) -> None:
+    await ask(parent, text, "&OK")
 
 
 async def file_to_open(parent: QWidget, kinds: str) -> Path | None:

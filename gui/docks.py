@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from engine.model.views import WINDOW
@@ -14,6 +15,15 @@ from gui.theme import look
 
 _LAYOUT_VERSION = 1
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+class _Dock(QDockWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isFloating():  # on X11 it has no frame, and would melt into the panel beneath
+            with QPainter(self) as painter:
+                painter.setPen(look.colour("faint"))
+                painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
 
 class Docks(QObject):
@@ -69,8 +79,8 @@ class Docks(QObject):
             self._set_aside.clear()
             self.offer_what_applies()
         for dock in (self.form, *self.of.values()):
-            if dock.isFloating() and not QApplication.screenAt(dock.geometry().center()):
-                dock.setFloating(False)  # its monitor is gone
+            if dock.isFloating() and _has_lost_its_monitor(dock):
+                dock.setFloating(False)
 
     def bring_forward(self, name: str) -> None:
         self.of[name].show()
@@ -153,7 +163,17 @@ class Docks(QObject):
         return window.saveState(_LAYOUT_VERSION)
 
     def _dock(self, name: str, title: str, widget: QWidget) -> QDockWidget:
-        dock = QDockWidget(title, self._window)
+        dock = _Dock(title, self._window)
         dock.setObjectName(name)
         dock.setWidget(widget)
         return dock
+
+
+def _has_lost_its_monitor(dock: QDockWidget) -> bool:
+    """Then Qt leaves it off the screens, or squeezes it onto one and over the window."""
+    screen = QApplication.screenAt(dock.geometry().center())
+    if screen is None:
+        return True
+    room = screen.availableSize() * 0.9
+    is_only_screen = len(QApplication.screens()) == 1
+    return is_only_screen and dock.width() > room.width() and dock.height() > room.height()

@@ -43,7 +43,7 @@ class Files:
     async def open(self, path: Path | None = None) -> None:
         if path := path or await dialogs.file_to_open(self._window, _KINDS):
             opened = await asyncio.to_thread(open_file, path)
-            was_modified = self._document.modified
+            was_modified = self.is_unsaved()
             if await self.may_discard():
                 if was_modified and not self._document.modified:  # it may be the file just saved
                     opened = await asyncio.to_thread(open_file, path)
@@ -53,10 +53,18 @@ class Files:
                 if opened.doubt:
                     await dialogs.tell(self._window, opened.doubt)
 
+    def is_unsaved(self) -> bool:
+        """Counting what is still being typed, and a file that has gone from the disk."""
+        document = self._document
+        document.leaving.emit()
+        return document.modified or bool(document.path and not fingerprint(document.path))
+
     async def may_discard(self) -> bool:
-        if not self._document.modified:
+        if not self.is_unsaved():
             return True
         question = f"Save the changes to “{self.name}”?"
+        if not self._document.modified:
+            question = f"“{self.name}” is no longer where it was saved. Save it again?"
         answer = await dialogs.ask(self._window, question, "&Save", "&Discard", "&Cancel")
         return await self.save() if answer == "Save" else answer == "Discard"
 
@@ -90,8 +98,8 @@ class Files:
             await asyncio.to_thread(save_lecture, document.scenes, path)
         except InputError as error:
             kept = "Your work is still open, and any earlier file is as it was."
-            await dialogs.tell(self._window, f"{error}\n\n{kept}")
-            return False
+            answer = await dialogs.ask(self._window, f"{error}\n\n{kept}", "Save &As", "&Cancel")
+            return answer == "Save As" and await self.save_as()
         self.on_disk = fingerprint(path)
         document.mark_saved(path, revision)
         _remember(path)

@@ -2,14 +2,14 @@
 
 import asyncio
 import json
-import logging
 import uuid
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.catalogue import open_file
@@ -22,6 +22,8 @@ from gui.document import Document
 from gui.files import Files
 
 _EVERY = 2000
+_MORE = "More unsaved work is waiting. Start Gause a second time to recover it."
+_NO_COPY = "Save your work: there is no copy to recover after a crash."
 _ORIGIN = "# Unsaved work on "
 
 
@@ -34,14 +36,17 @@ class _Origin(NamedTuple):
 class Recovery(QObject):
     """Each running Gause locks its own copy, so a copy without a live lock is an orphan."""
 
+    reported = Signal(str)  # why there is no copy; empty once there is one again
+
     def __init__(self, window: QWidget, document: Document, files: Files) -> None:
         super().__init__(window)
         self._window, self._document, self._files = window, document, files
         self._folder = settings_folder() / "recovery"
         self._path = self._folder / f"{uuid.uuid4().hex}.gause"
         self._lock = _lock_for(self._path)
-        self._writing: asyncio.Future[None] | None = None
+        self._writing: asyncio.Future[str] | None = None
         self._kept_revision: int | None = None
+        self._problem = ""
         self._timer = QTimer(self, singleShot=True, interval=_EVERY)
         self._timer.timeout.connect(self.keep)
         document.changed.connect(self._schedule)
@@ -52,21 +57,30 @@ class Recovery(QObject):
         revision = document.revision if document.modified else None
         if document.dragging or (self._writing and not self._writing.done()):
             self._schedule()
-        elif revision != self._kept_revision:
+        elif revision != self._kept_revision or self._problem:
             self._kept_revision = revision
             scenes = document.scenes if document.modified else ()
             origin = _Origin(str(document.path or ""), self._files.on_disk, document.place)
             loop = asyncio.get_event_loop()
             self._writing = loop.run_in_executor(None, self._write, scenes, origin)
+            self._writing.add_done_callback(self._report)
 
     async def offer(self) -> None:
+        """The newest first. Those after the one that is recovered wait for the next launch."""
         for path in self._orphans():
             try:
                 opened, origin = open_file(path), _origin(path)
-            except InputError:
-                continue  # perhaps from a newer Gause, which can still read it
+            except InputError as error:
+                text = f"Unsaved work in {path.parent} cannot be opened.\n\n{error}"
+                if (
+                    await dialogs.ask(self._window, text, "&Keep", "&Discard", escape=0)
+                    == "Discard"
+                ):
+                    _remove(path)
+                continue
             name = Path(origin.path).name or opened.scenes[0].name
-            question = f"Gause was stopped with unsaved work on “{name}”. Recover it?"
+            when = f"{_written(path):%Y-%m-%d at %H:%M}"
+            question = f"Gause was stopped with unsaved work on “{name}” of {when}. Recover it?"
             answer = await dialogs.ask(self._window, question, "&Recover", "&Discard", "&Later")
             if answer == "Recover" and await self._files.may_discard():
                 opened = opened._replace(path=Path(origin.path) if origin.path else None)
@@ -75,10 +89,11 @@ class Recovery(QObject):
                 self._hold()
                 with suppress(OSError):
                     path.replace(self._path)
+                if next(self._orphans(), None):
+                    await dialogs.tell(self._window, _MORE)
                 return
             if answer == "Discard":
-                with suppress(OSError):
-                    path.unlink()
+                _remove(path)
 
     async def close(self) -> None:
         self._timer.stop()
@@ -95,25 +110,48 @@ class Recovery(QObject):
         if not self._timer.isActive():
             self._timer.start()
 
-    def _write(self, scenes: Scenes, origin: _Origin) -> None:
+    def _write(self, scenes: Scenes, origin: _Origin) -> str:
+        """Gives the reason if it fails."""
+        if not scenes:
+            _remove(self._path)
+            return ""
         try:
-            if not scenes:
-                self._path.unlink(missing_ok=True)
-                return
             self._folder.mkdir(parents=True, exist_ok=True)
             self._hold()
             save_lecture(scenes, self._path, f"{_ORIGIN}{json.dumps(origin)}\n")
-        except (OSError, InputError) as error:
-            logging.getLogger(__name__).warning("No copy for recovery: %s", error)
+        except OSError as error:
+            return f"{_NO_COPY} {self._folder} cannot be made: {error.strerror}."
+        except InputError as error:
+            return f"{_NO_COPY} {error}"
+        return ""
+
+    def _report(self, writing: asyncio.Future[str]) -> None:
+        if (problem := writing.result()) != self._problem:
+            self._problem = problem
+            self.reported.emit(problem)
+        if problem:
+            self._schedule()
 
     def _orphans(self) -> Iterator[Path]:
-        for path in sorted(self._folder.glob("[!.]*.gause")):
+        for path in sorted(self._folder.glob("[!.]*.gause"), key=_written, reverse=True):
             lock = _lock_for(path)
             if lock.tryLock(0):
                 try:
                     yield path
                 finally:
                     lock.unlock()
+
+
+def _written(path: Path) -> datetime:
+    try:
+        return datetime.fromtimestamp(path.stat().st_mtime)
+    except OSError:  # another Gause has taken it meanwhile
+        return datetime.min
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 def _lock_for(path: Path) -> QLockFile:

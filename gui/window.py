@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QProgressBar, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QVBoxLayout, QWidget
 
 from engine.built_ins import is_built_in
 from engine.catalogue import Opened, example, example_ids
 from engine.editing import blank, editable_copy
-from engine.errors import InputError
+from engine.errors import ComputationError, InputError
 from engine.helper import Helper
 from engine.licences import bundled_libraries
 from engine.scenario import Scenario
@@ -35,6 +35,7 @@ from gui.plot_panel import PlotPanel
 from gui.recovery import Recovery
 from gui.settings import settings
 from gui.stage import Stage
+from gui.status_bar import StatusBar
 from gui.theme import DARK, LIGHT, look
 from gui.typesetter import Typesetter
 
@@ -52,26 +53,25 @@ class MainWindow(QMainWindow):
         self.panels = make_panels(Services(self.document, self.feeds, Typesetter(self.feeds)))
         self.picker, self.form = ModelPicker(self.document), ModelForm(self.document)
         self.docks: Docks = Docks(self, self.document, self._side_bar(), list(self.panels.values()))
-        self.banner = Banner(self.feeds)
+        self.banner, self.status = Banner(self.feeds), StatusBar()
         self.commands: Commands = Commands(self)
         self.tasks: set[asyncio.Task[None]] = set()
         self._may_close = False
         self._behind_stage: tuple[QByteArray, list[QDockWidget]] | None = None
         self._add_top_bar()
+        self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self.form.sweep_wanted.connect(self.player.toggle_sweep)
         self.document.changed.connect(self._name_window)
         self.document.filed.connect(self._name_window)
+        self.recovery.reported.connect(self.status.warn)
         self._name_window()
 
     async def start(self) -> None:
         """Load the solver, with a sign of life for the one time that it must be compiled."""
-        progress = QProgressBar(maximum=0)
-        progress.setMaximumSize(160, 14)
-        self.statusBar().addPermanentWidget(progress)
-        self.statusBar().showMessage("Starting the solver. The first launch compiles it, once.")
+        self.status.show_starting(True)
         await self.feeds.start()
-        self.setStatusBar(None)  # type: ignore[arg-type]
+        self.status.show_starting(False)
 
     async def finish(self) -> None:
         self.player.stop()
@@ -89,12 +89,12 @@ class MainWindow(QMainWindow):
         async def follow_up(work: Coroutine[Any, Any, object]) -> None:
             try:
                 await work
-            except InputError as error:
+            except (InputError, ComputationError) as error:
                 await dialogs.tell(self, str(error))
 
         try:
             result = action()
-        except InputError as error:
+        except (InputError, ComputationError) as error:
             result = dialogs.tell(self, str(error))
         if isinstance(result, Coroutine):
             task = asyncio.ensure_future(follow_up(result))
@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
             self.resize(min(screen.width(), 1920), min(screen.height() - 30, 1080))
         self.docks.reset()  # for any dock that the stored layout does not know
         self.docks.restore(stored.value("layout"))
-        self.show()
+        self._show_with(self.docks.hide_floating())
         self.docks.follow_scene()
 
     def reset_values(self) -> None:
@@ -207,8 +207,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.player.stop()
-        self.document.leaving.emit()
-        if self.document.modified and not self._may_close:
+        if self.files.is_unsaved() and not self._may_close:
             event.ignore()
             self.perform(self._ask_and_close)
             return
@@ -228,11 +227,14 @@ class MainWindow(QMainWindow):
             (geometry, floating), self._behind_stage = self._behind_stage, None
             look.apply(look.palette)
             self.restoreGeometry(geometry)
-            self.show()  # first, or a floating dock would not stay above it
-            for dock in floating:
-                dock.show()
+            self._show_with(floating)
             self.docks.offer_what_applies()
             self.docks.follow_scene()
+
+    def _show_with(self, floating: list[QDockWidget]) -> None:
+        self.show()  # first, or a floating dock would not stay above it
+        for dock in floating:
+            dock.show()
 
     def _add_top_bar(self) -> None:
         bar = QToolBar("Verdict", movable=False)

@@ -24,6 +24,7 @@ class FieldPage(QWidget):
         self.fields: dict[str, Field] = {}
         document.changed.connect(self.follow)
         document.refused.connect(self._complain)
+        document.leaving.connect(self._finish_typing)
 
     def number_field(self, quantity: Quantity) -> NumberField:
         ink = state_ink(self.model, quantity.species) if quantity.species else "faint"
@@ -35,6 +36,7 @@ class FieldPage(QWidget):
         """It neither follows the document any more, nor changes it."""
         self.document.changed.disconnect(self.follow)
         self.document.refused.disconnect(self._complain)
+        self.document.leaving.disconnect(self._finish_typing)
         for field in self.fields.values():
             for part in field.findChildren(QWidget):
                 part.blockSignals(True)
@@ -48,6 +50,11 @@ class FieldPage(QWidget):
         for field in self.fields.values():
             field.forgive()
             field.follow(self.document.scenario)
+
+    def _finish_typing(self) -> None:
+        for field in self.fields.values():
+            if isinstance(field, NumberField):
+                field.read_box()
 
     def _complain(self, error: InputError) -> None:
         if field := self.fields.get(error.field or ""):

@@ -31,7 +31,7 @@ class NumberField(QWidget):
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.reset = flat_button("↺", "", lambda: self._set(value_of(document.original, quantity)))
         self.more = flat_button(
-            "…", "Pin it for presenting, sweep it, or set its range", self.open_menu
+            "…", "Star it for presenting, sweep it, or set its range", self.open_menu
         )
         self.caption, self.complaint = (
             Caption(quantity.meaning * (quantity.meaning != quantity.name)),
@@ -45,7 +45,7 @@ class NumberField(QWidget):
         self.slider.moved.connect(self._set)
         self.slider.sliderPressed.connect(document.begin_drag)
         self.slider.sliderReleased.connect(self._release)
-        self.box.editingFinished.connect(self._read_box)
+        self.box.editingFinished.connect(self.read_box)
         look.recoloured.connect(self._recolour)
 
     def follow(self, scenario: Scenario) -> None:
@@ -77,6 +77,12 @@ class NumberField(QWidget):
             self.complaint.say("")
             self._shown = None
 
+    def read_box(self) -> None:
+        if self.box.isModified():
+            self.box.setModified(False)
+            self._shown = None
+            self._set(self.box.text())
+
     def edit_reach(self) -> ReachEditor:
         editor = ReachEditor(self, self.quantity, self.slider.reach)
         editor.chosen.connect(self._set_reach)
@@ -92,7 +98,7 @@ class NumberField(QWidget):
     def open_menu(self) -> QMenu:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        pin = menu.addAction("&Pin for Presenting", self.toggle_pin)
+        pin = menu.addAction("Star for &Presenting", self.toggle_pin)
         pin.setCheckable(True)
         pin.setChecked(self.quantity.name in self._document.scenario.pinned)
         if self.quantity.name in self._document.scenario.values:
@@ -113,12 +119,6 @@ class NumberField(QWidget):
     def _set_reach(self, reach: Reach) -> None:
         name = self.quantity.name
         self._document.edit(lambda scenario: scenario.viewed(SLIDERS, **{name: list(reach)}))
-
-    def _read_box(self) -> None:
-        if self.box.isModified():
-            self.box.setModified(False)
-            self._shown = None
-            self._set(self.box.text())
 
     def _release(self) -> None:
         self._shown = None

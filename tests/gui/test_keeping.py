@@ -1,11 +1,17 @@
 """What an action must leave as it was."""
 
+import os
+import shutil
 from dataclasses import replace
+from functools import partial
 
-from engine.catalogue import Opened, example
+from engine.catalogue import Opened, example, open_file
+from engine.folders import settings_folder
+from engine.lecture_file import lecture_text, save_lecture
 from gui.export.animation import save_sweep
+from gui.export.dialog import copy_panel
 
-from driving import in_window, settled, until
+from driving import answer, choose_file, command, in_window, settled, until
 
 
 def pick(window, model):
@@ -64,3 +70,62 @@ async def test_a_choice_does_not_displace_the_slider_to_sweep(window):
     await settled(window)
     window.player.toggle_sweep()
     assert window.player.swept == "m2"
+
+
+@in_window("chemostat")
+async def test_a_value_typed_without_enter_is_saved(window, tmp_path):
+    save_lecture([window.document.scenario], path := tmp_path / "a.gause")
+    await window.files.open(path)
+    box = window.form.fields["D"].box
+    box.selectAll()
+    box.insert("0.555")
+    await command(window, "save")
+    assert open_file(path).scenes[0].values["D"] == 0.555
+
+
+@in_window()
+async def test_a_lecture_whose_folder_has_gone_can_be_saved_elsewhere(window, tmp_path):
+    (folder := tmp_path / "stick").mkdir()
+    save_lecture([example("hsu-1")], folder / "a.gause")
+    await window.files.open(folder / "a.gause")
+    shutil.rmtree(folder)
+    assert not window.close()
+    assert "no longer where it was saved" in await answer("Save")
+    assert "its folder does not exist" in await answer("Save As")
+    await choose_file(tmp_path / "b.gause")
+    await until(window.isHidden)
+    assert open_file(tmp_path / "b.gause").scenes == (example("hsu-1"),)
+
+
+@in_window()
+async def test_a_failed_recovery_copy_is_reported_and_tried_again(window):
+    settings_folder().mkdir(parents=True, exist_ok=True)
+    (obstacle := settings_folder() / "recovery").touch()
+    window.document.set_values({"a1": 2})
+    await until(window.status.isVisible)
+    assert window.status.warning.message.startswith("Save your work")
+    obstacle.unlink()
+    await until(window.status.isHidden)
+    (copy,) = obstacle.glob("*.gause")
+    assert open_file(copy).scenes[0].values["a1"] == 2
+
+
+@in_window()
+async def test_every_orphaned_copy_is_mentioned(window):
+    (folder := settings_folder() / "recovery").mkdir(parents=True)
+    for age, name in enumerate(("cut", "hsu-1", "li-1")):
+        text = lecture_text([example(name)]) if age else "# A Gause file.\n"
+        (path := folder / f"{name}.gause").write_text(text, "utf-8")
+        os.utime(path, (1e9 - age, 1e9 - age))
+    window.perform(window.recovery.offer)
+    assert "cut off" in await answer("Keep")
+    assert example("hsu-1").title in await answer("Recover")
+    assert "More unsaved work" in await answer("OK")
+    assert (folder / "cut.gause").exists() and (folder / "li-1.gause").exists()
+
+
+@in_window("hsu-1")
+async def test_a_message_is_not_copied_as_a_picture(window):
+    window.document.edit(lambda scenario: scenario.lasting(1e12))
+    window.perform(partial(copy_panel, window, window.panels["trajectory"]))
+    assert "beyond the limit" in await answer("OK")

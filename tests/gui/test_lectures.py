@@ -48,7 +48,7 @@ async def test_closing_asks_first(window):
 async def test_a_failed_save_keeps_the_work(window, tmp_path):
     window.document.set_values({"a1": 2})
     window.document.path = tmp_path / "gone" / "a.gause"
-    (said,) = await command(window, "save", answer("OK"))
+    (said,) = await command(window, "save", answer("Cancel"))
     assert "cannot be written" in said and window.document.modified
 
 

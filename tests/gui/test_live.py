@@ -7,9 +7,16 @@ import uuid
 import numpy as np
 import psutil
 import pytest
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QAbstractSlider, QComboBox, QLineEdit, QPlainTextEdit, QScrollBar
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QScrollBar,
+)
 
 from engine.built_ins import model_ids
 from engine.catalogue import example, example_ids
@@ -186,6 +193,26 @@ async def test_an_axis_that_is_asked_for_displaces_the_usual_one(window):
     across, up = panel.axes()
     panel.configure(**panel.axis_settings(None, f"{across.name}=0:3"))
     assert [(a.name, a.high) for a in panel.axes()] == [(up.name, up.high), (across.name, 3)]
+
+
+@in_window()
+async def test_a_box_with_nothing_to_undo_leaves_the_key_to_the_document(window):
+    def takes_undo(box):
+        box.setFocus()
+        key = QKeyEvent(
+            QEvent.Type.ShortcutOverride, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier
+        )
+        key.ignore()
+        QApplication.sendEvent(box, key)
+        return key.isAccepted()
+
+    window.activateWindow()
+    await until(window.isActiveWindow)
+    box = window.form.fields["a1"].box
+    box.insert("5")
+    assert takes_undo(box)
+    enter(box, "2")
+    assert not takes_undo(box)
 
 
 @in_window()

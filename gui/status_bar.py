@@ -1,0 +1,27 @@
+"""The strip at the window's foot, which takes room only while it has something to say."""
+
+from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar
+
+from gui.forms.labels import Complaint
+
+
+class StatusBar(QStatusBar):
+    def __init__(self) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self.warning = Complaint()
+        self._starting = QLabel("Starting the solver. The first launch compiles it, once.")
+        self._progress = QProgressBar(maximum=0)
+        self._progress.setMaximumSize(160, 14)
+        self.addWidget(self._starting)
+        self.addWidget(self.warning, 1)
+        self.addPermanentWidget(self._progress)
+        self.show_starting(False)
+
+    def show_starting(self, starting: bool) -> None:
+        self._starting.setVisible(starting)
+        self._progress.setVisible(starting)
+        self.warn(self.warning.message)
+
+    def warn(self, message: str) -> None:
+        self.warning.say(message)
+        self.setVisible(bool(message) or not self._starting.isHidden())
