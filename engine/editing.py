@@ -85,14 +85,16 @@ def model_text(scenario: Scenario) -> str:
     """A model file whose defaults are the scenario's values."""
     model, entries = scenario.model, deepcopy(dict(scenario.model.entries))
     for name, quantity in model.quantities.items():
-        if (value := scenario.values[name]) != quantity.default:
-            is_state = name in model.state_names
-            section = entries.setdefault("states" if is_state else "parameters", {})
-            table = section[name] if isinstance(section.get(name), dict) else {}
-            slider = {"slider": list(quantity.slider)} if quantity.log else {}
-            section[name] = table | {"start" if is_state else "value": value} | slider
+        is_state = name in model.state_names
+        section = entries.setdefault("states" if is_state else "parameters", {})
+        table = section[name] if isinstance(section.get(name), dict) else {}
+        present = {"start" if is_state else "value": scenario.values[name]}
+        section[name] = table | present | {"slider": list(quantity.slider)}
     for name, chosen in scenario.choices.items():
         entries["choices"][name]["options"].sort(key=chosen.__ne__)  # the first is the default
+    for state, inferred in zip(model.states, model_from(entries, model.id).states, strict=True):
+        if inferred.role != state.role:  # roles are inferred at the defaults
+            entries["states"][state.name]["role"] = state.role
     return with_end_marks(toml_text(entries | {"until": scenario.until}))
 
 

@@ -1,6 +1,6 @@
 """The scenes that are open, and their history. Every change passes through here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from engine.built_ins import is_built_in
 from engine.errors import InputError
 from engine.lecture_file import MOST_SCENES, Scenes
 from engine.scenario import Changes, Scenario
@@ -18,6 +19,13 @@ _MOST_UNDO_STEPS = 200
 class Scene(NamedTuple):
     scenario: Scenario
     original: Scenario  # what the form's resets go back to
+    left: Mapping[str, "Scene"] = {}  # how it was with each of its earlier models, by key
+
+    @property
+    def key(self) -> str:
+        """The same for every edit of one model."""
+        model = self.scenario.model
+        return model.id if is_built_in(model) else f"own {model.id}"
 
 
 @dataclass(frozen=True)
@@ -48,12 +56,16 @@ class Document(QObject):
         self.load([scenario])
 
     @property
+    def scene(self) -> Scene:
+        return self._state.scenes[self.place]
+
+    @property
     def scenario(self) -> Scenario:
-        return self._state.scenes[self.place].scenario
+        return self.scene.scenario
 
     @property
     def original(self) -> Scenario:
-        return self._state.scenes[self.place].original
+        return self.scene.original
 
     @property
     def scenes(self) -> Scenes:
@@ -69,7 +81,7 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return self._state.revision != self._saved_revision
+        return self.revision not in self._saved_revisions
 
     def load(
         self,
@@ -83,19 +95,20 @@ class Document(QObject):
         self.past: list[_State] = []
         self.future: list[_State] = []
         self._state = _State(tuple(Scene(s, s) for s in scenes), place, next(self._revisions))
-        self._saved_revision = self.revision if saved else -1
+        self._saved_revisions = {self.revision} if saved else set()
         self._announce(arrived=True)
 
     def mark_saved(self, path: Path, revision: int) -> None:
-        self.path, self._saved_revision, self._gesture = path, revision, None
+        self.path, self._saved_revisions, self._gesture = path, {revision}, None
         self.filed.emit()
 
     def open(self, scenario: Scenario, original: Scenario | None = None) -> None:
         """Put another model in this scene's place."""
         only_browsing = not (self.path or self.modified or len(self.scenes) > 1)
-        self._record(self._with(Scene(scenario, original or scenario)))
+        left = {**self.scene.left, self.scene.key: self.scene._replace(left={})}
+        self._record(self._with(Scene(scenario, original or scenario, left)))
         if only_browsing and original is None:
-            self._state = replace(self._state, revision=self._saved_revision)
+            self._saved_revisions.add(self.revision)
         self._announce()
 
     def edit(self, change: Callable[[Scenario], Scenario], gesture: object = None) -> bool:
@@ -109,7 +122,7 @@ class Document(QObject):
             self.refused.emit(error)
             return False
         if not scenario.is_identical(self.scenario):
-            self._record(self._with(Scene(scenario, self.original)), self._drag or gesture)
+            self._record(self._with(self.scene._replace(scenario=scenario)), self._drag or gesture)
         self.changed.emit()
         return True
 
@@ -119,7 +132,9 @@ class Document(QObject):
 
     def amend(self, scenario: Scenario) -> None:
         """Note something that is not worth an undo step or a question on closing."""
-        self._state = replace(self._state, scenes=self._with(Scene(scenario, self.original)))
+        self._state = replace(
+            self._state, scenes=self._with(self.scene._replace(scenario=scenario))
+        )
 
     @property
     def dragging(self) -> bool:

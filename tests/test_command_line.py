@@ -200,3 +200,8 @@ def test_results_never_replace_a_model_or_a_lecture(tmp_path, source, out):
 def test_a_mistyped_file_gets_a_hint(tmp_path, typed):
     (tmp_path / "lec.gause").touch()
     assert f"Did you mean '{tmp_path / 'lec.gause'}'" in gause("run", tmp_path / typed).stderr
+
+
+def test_results_may_be_named_after_a_built_in(tmp_path):
+    (tmp_path / "chemostat").touch()
+    assert gause("run", "chemostat", "--out", "chemostat", cwd=tmp_path).returncode == 0

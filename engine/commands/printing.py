@@ -110,8 +110,9 @@ def _output(arguments: Namespace) -> Iterator[TextIO]:
 
 
 def _protect_work(out: Path, source: str) -> None:
+    is_read = source not in (*model_ids(), *example_ids())
     with suppress(OSError):  # then one of the two is no file
-        if out.is_file() and (out.suffix.lower() == ".gause" or out.samefile(source)):
+        if out.is_file() and (out.suffix.lower() == ".gause" or (is_read and out.samefile(source))):
             raise InputError(f"--out would replace {out} with the results; name another file.")
 
 

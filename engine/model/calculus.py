@@ -27,7 +27,7 @@ _SLOPES: dict[str, Callable[[Expr], Expr]] = {
 }
 _THROUGH_ZERO = {"sin", "tan", "asin", "atan", "sinh", "tanh"}
 """With slope 1 there."""
-_STEPS = {*COMPARISONS, *LOGIC, "floor"}
+STEPS = {*COMPARISONS, *LOGIC, "floor"}
 
 
 def derivative(root: Expr, name: str) -> Expr:
@@ -44,7 +44,7 @@ def derivative(root: Expr, name: str) -> Expr:
 
 
 def _chain_rule(node: Call, slopes: list[Expr]) -> Expr:
-    if node.op in _STEPS:
+    if node.op in STEPS:
         return ZERO
     if node.op in _SLOPES:
         return _SLOPES[node.op](node.args[0]) * slopes[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.calculus import derivative
+from engine.model.calculus import STEPS, derivative
 from engine.model.checks import delays_in
 from engine.model.expand import Expander
 from engine.model.functions import COMPARISONS, LOGIC
@@ -70,7 +70,7 @@ def varies(rates: Sequence[Expr], period: float, values: Mapping[str, float]) ->
 
 
 def _is_step(node: Expr) -> bool:
-    return isinstance(node, Call) and node.op in {*COMPARISONS, *LOGIC, "floor", "mod"}
+    return isinstance(node, Call) and node.op in {*STEPS, "mod"}
 
 
 def _quotient(length: Expr, slope: Expr) -> Expr:

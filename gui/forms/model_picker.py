@@ -18,7 +18,7 @@ class ModelPicker(ElidingBox):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._left: dict[str, Scene] = {}
+        self._own: dict[str, Scenario] = {}  # the latest, from any scene, without its words
         for model_id in model_ids():
             self.addItem(model_title(model_id), model_id)
         self.setAccessibleName("Model")
@@ -27,12 +27,12 @@ class ModelPicker(ElidingBox):
         self._follow()
         self.activated.connect(self._pick)
         document.changed.connect(self._follow)
-        document.arrived.connect(self._forget_other_scenes)
 
     def _pick(self, index: int) -> None:
-        key = self.itemData(index)
-        if key != self._key:
-            scenario, original = self._left.get(key) or (Scenario.of(built_in(key)),) * 2
+        key, scene = self.itemData(index), self._document.scene
+        if key != scene.key:
+            fresh = self._own.get(key) or Scenario.of(built_in(key))
+            scenario, original, _ = scene.left.get(key) or Scene(fresh, fresh)
             scenario = self._with_typed_words(scenario)
             untouched = scenario is original and is_built_in(scenario.model)
             self._document.open(scenario, None if untouched else original)
@@ -44,26 +44,17 @@ class ModelPicker(ElidingBox):
             scenario = replace(scenario, title=now.title)
         return scenario if now.note == first.note else replace(scenario, note=now.note)
 
-    def _forget_other_scenes(self) -> None:
-        """The user's own models stay on offer, without the words that were written for them."""
-        self._left = {
-            key: Scene(*(replace(scenario, title="", note="") for scenario in scene))
-            for key, scene in self._left.items()
-            if key not in model_ids()
-        }
-        self._follow()
-
     def _follow(self) -> None:
-        document, model = self._document, self._document.scenario.model
-        self._key = model.id if is_built_in(model) else f"own {model.id}"
-        self._left[self._key] = Scene(document.scenario, document.original)
-        if document.dragging:
+        scenario, key = self._document.scenario, self._document.scene.key
+        if self._document.dragging:
             return
-        if self.findData(self._key) < 0:
-            self.addItem(model.title, self._key)
-            if self.count() > len(model_ids()) + _MOST_OWN:
-                del self._left[self.itemData(len(model_ids()))]
+        if not is_built_in(scenario.model):
+            self._own[key] = replace(scenario, title="", note="")
+        if self.findData(key) < 0:
+            self.addItem(scenario.model.title, key)
+            if len(self._own) > _MOST_OWN:
+                del self._own[self.itemData(len(model_ids()))]
                 self.removeItem(len(model_ids()))
-        self.setCurrentIndex(self.findData(self._key))
-        if self.currentText() != model.title:
-            self.setItemText(self.currentIndex(), model.title)
+        self.setCurrentIndex(self.findData(key))
+        if self.currentText() != scenario.model.title:
+            self.setItemText(self.currentIndex(), scenario.model.title)

@@ -1,5 +1,7 @@
 """Type a model's equations. The last ones that made sense keep running."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QTextEdit
@@ -37,6 +39,8 @@ class EditorPanel(Panel):
             self.column.addWidget(label)
         self._highlighter = Highlighter(self.text.document(), self.document)
         self._earlier = self.document.scenario  # whose names may come back
+        self._base = self.document.scene  # as it was before the edits that have come in a row
+        self._result = self._earlier  # of the last of those
         self._shown: object = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self.apply)
@@ -57,6 +61,7 @@ class EditorPanel(Panel):
         scenario = self.document.scenario
         if self._source(scenario) != self._shown:
             self._shown, self._earlier = self._source(scenario), scenario
+            self._base, self._result = self.document.scene, scenario
             self.text.setPlainText(self.settings.get("draft", scenario.model.entries["equations"]))
             self.period.setText(self.settings.get("period", typed_period(scenario.model)))
             self._pause.stop()
@@ -73,13 +78,17 @@ class EditorPanel(Panel):
             self._shown = self._source(draft)
             self.document.edit(lambda _: draft, gesture=self)
         elif result.model.entries != scenario.model.entries or self.settings:
-            self._shown = self._source(result)
-            original = carried_over(self.document.original, result.model, self._earlier)
+            self._shown, self._result = self._source(result), result
+            original = carried_over(self._base.original, result.model, self._earlier)
             self.document.open(result, original)
         self._explain(result)
 
     def _read(self) -> Scenario | InputError:
-        scenario = self.document.scenario.viewed(self.name, draft=None, period=None)
+        """Each edit starts from the base, so that a passing slip takes nothing away."""
+        now = self.document.scenario.viewed(self.name, draft=None, period=None)
+        if (now, now.ghosts) != (self._result, self._result.ghosts):
+            self._base, self._result = self.document.scene, now
+        scenario = replace(self._base.scenario, views=now.views, title=now.title, note=now.note)
         try:
             return with_equations(
                 scenario, self.text.toPlainText(), self.period.text(), self._earlier

@@ -226,12 +226,14 @@ def test_a_state_does_not_start_at_the_value_it_had_as_a_parameter():
         blank().changed({"r": 3, "K": 50, "x": 7}).lasting(9),
         built("chemostat", kernel="gamma", S0=33, x2=0),
         built("seasonal-chemostat", w=0.001),
+        edited("S' = D (1 - S) - S x\nx' = x (r S - m)").changed({"D": 0, "r": 1e308}),
     ],
 )
 def test_a_model_file_holds_the_present_values(scenario):
     read = Scenario.of(parse_model(model_text(scenario), "copy"))
     assert (read.values, read.choices) == (scenario.values, scenario.choices)
-    assert read.until == scenario.until
+    assert (read.until, roles(read)) == (scenario.until, roles(scenario))
+    assert list(read.values) == list(scenario.values)
 
 
 def test_an_exported_model_that_is_cut_off_is_refused():

@@ -4,6 +4,7 @@ import os
 import shutil
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from engine.catalogue import Opened, example, open_file
 from engine.folders import settings_folder
@@ -23,6 +24,38 @@ async def test_browsing_models_leaves_nothing_to_save(window):
     pick(window, "chemostat")
     window.document.undo()
     assert window.document.scenario.model.id == "lotka-volterra" and not window.document.modified
+    window.document.redo()
+    window.document.mark_saved(Path("a.gause"), window.document.revision)
+    window.document.undo()
+    assert window.document.modified
+
+
+@in_window("hsu-1")
+async def test_a_scene_remembers_its_earlier_model_after_a_visit_to_another(window):
+    document = window.document
+    document.set_values({"b": 60})
+    before = document.scenario
+    pick(window, "chemostat")
+    document.add_scene()
+    document.go_to(0)
+    pick(window, "seasonal-chemostat")
+    assert (document.scenario, document.scenario.note) == (before, before.note)
+
+
+@in_window()
+async def test_a_passing_slip_in_the_equations_takes_nothing_away(window):
+    document, editor = window.document, window.panels["editor"]
+    window.edit_model()
+    await until(lambda: editor.in_view)
+    document.edit(lambda s: replace(s.changed({"a2": 5}), more_starts=({"N2": 4.0},)).with_ghost())
+    document.set_values({"a2": 9})
+    before, text = document.scenario, editor.text.toPlainText()
+    for typed in ("N1' = N1", text):
+        editor.text.setPlainText(typed)
+        editor.apply()
+    after = document.scenario
+    assert (after.values, after.more_starts) == (before.values, before.more_starts)
+    assert after.ghosts[0].values["a2"] == 5
 
 
 @in_window()
