@@ -128,12 +128,14 @@ class Dynamics:
 
     def paces(self, points: Points) -> Floats:
         """For each coordinate, the size of the terms of its rate."""
-        shares = _PACE_TIMES if self.periodic else np.zeros(1)
-        t = np.outer(self.periods(points) if self.periodic else np.zeros(len(points)), shares)
-        copies = points[np.repeat(np.arange(len(points)), len(shares))]
-        rates, jacobian = self.rates(copies, t.ravel())
-        pace = np.abs(rates) + (np.abs(jacobian) * self.sizes(copies.y)[:, None]).sum(axis=2)
-        return np.asarray(pace.reshape(len(points), len(shares), points.y.shape[1]).mean(axis=1))
+        rates, jacobian = self._through_the_year(points)
+        terms = np.abs(jacobian) * self.sizes(points.y)[:, None, None]
+        return np.asarray((np.abs(rates) + terms.sum(axis=3)).mean(axis=1))
+
+    def stays_empty(self, points: Points, emptied: Flags) -> Flags:
+        """Which of these resources, once at 0, have no supply to lift them."""
+        rates, _ = self._through_the_year(points.moved(np.where(emptied, 0.0, points.y)))
+        return np.asarray(emptied & (rates == 0).all(axis=1))
 
     def flow(self, points: Points, duration: Numeric, tolerance: float = 1e-6) -> Points:
         """Where the points are after `duration`, from t = 0."""
@@ -183,6 +185,14 @@ class Dynamics:
         longest, system = self.periods(points) / 4, self._code.variational
         ends = flow(system, points.inputs, start, span, longest, self.tolerance, self.stop, sizes)
         return ends[:, :n], ends[:, n:-1].reshape(count, n, n), ends[:, -1]
+
+    def _through_the_year(self, points: Points) -> tuple[Floats, Floats]:
+        """The rates, of shape (points, times, states), and their Jacobians."""
+        shares = _PACE_TIMES if self.periodic else np.zeros(1)
+        t = np.outer(self.periods(points) if self.periodic else np.zeros(len(points)), shares)
+        copies, n = points[np.repeat(np.arange(len(points)), len(shares))], points.y.shape[1]
+        rates, jacobian = self.rates(copies, t.ravel())
+        return rates.reshape(*t.shape, n), jacobian.reshape(*t.shape, n, n)
 
 
 class _Code:

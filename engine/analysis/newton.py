@@ -14,6 +14,7 @@ Mix = Callable[[Integers, Floats, Floats, Floats], tuple[Floats, Floats]]
 _MOST_STRIKES = 5
 """So many steps in a row that aim at a negative density show that there is no state here."""
 _LONGEST_LEAP = 2.0
+_WHOLE = 0.9999
 _LONGEST_RUN = 4096
 """In periods, or in the slowest time scale, for one round of `settle`."""
 
@@ -42,6 +43,7 @@ def newton(
     points, noise = start[active], 1e-14 * np.abs(start.y[active])
     before, damping, strikes = np.zeros((count, n)), np.ones(count), np.zeros(count)
     close = max(close, 100 * dynamics.tolerance * dynamics.periodic)
+    resources = dynamics.positive & ~dynamics.logarithmic
     with np.errstate(all="ignore"):
         for _ in range(most_steps):
             if not len(active):
@@ -51,6 +53,7 @@ def newton(
             sizes = dynamics.sizes(points.y)
             equations = mix(active, points.y, r, slope) if mix else (r, slope)
             step = solve_among(points.present, sizes, equations[1], -equations[0])
+            step *= (points.y != 0) | (r != 0) | ~resources  # rounding must not lift an empty one
             done = (np.abs(step) <= close * sizes + noise * ~dynamics.logarithmic).all(axis=1)
             if done.any():
                 rows, ends = active[done], (points.y + step)[done]
@@ -119,8 +122,13 @@ def _advance(
         memory = 1 + np.diagonal(slope, axis1=1, axis2=2) * dynamics.periods(points)[:, None]
         in_density = in_density & (memory > 0.3)
     bounded = in_density | (dynamics.positive & ~dynamics.logarithmic)
-    fall = np.where(bounded, -step / dynamics.sizes(points.y), 0.0).max(axis=1)
-    step = step * np.where(fall < 0.9999, 1.0, 0.9 / fall)[:, None]
+    falls = np.where(bounded, -step / dynamics.sizes(points.y), 0.0)
+    # A resource whose supply is set to 0 has states at 0 itself, which shorter steps never reach.
+    emptied = (falls >= _WHOLE) & ~dynamics.logarithmic
+    if emptied.any():
+        emptied = dynamics.stays_empty(points, emptied)
+    fall = np.where(emptied, 0.0, falls).max(axis=1)
+    step = step * np.where(fall < _WHOLE, 1.0, 0.9 / fall)[:, None]
     step = np.where(in_density, np.log1p(step), step)
     if dynamics.periodic:  # far beyond where a period itself leads, orbits are stiff and costly
         rise = np.maximum(drift * dynamics.periods(points)[:, None], 0) + _LONGEST_LEAP
@@ -128,7 +136,7 @@ def _advance(
         step = np.where(leaps, rise, step)
         if may_abandon:  # to cure a decline by adding more is to run off to infinity
             fall[(leaps & (drift < 0)).any(axis=1)] = np.inf
-    moved = points.moved(points.y + step)
+    moved = points.moved(np.where(emptied, 0.0, points.y + step))
     return moved, moved.found & (fall < 1e3)  # beyond that it is heading for negative values
 
 

@@ -142,3 +142,13 @@ def test_a_period_that_could_not_be_followed_has_unknown_exponents():
     dynamics = Dynamics(built("seasonal-logistic"), Stop())
     state = Points.at(dynamics.scenario, np.ones((1, 1)))
     assert np.isnan(floquet_exponents(dynamics, state, np.full((1, 1), np.nan), np.nan)).all()
+
+
+@pytest.mark.parametrize("season", ["", " + sin(2 pi t)/2"])
+def test_an_inflow_that_is_set_to_zero_leaves_plain_competition(season):
+    equations = f"x' = x (1{season} - x - 2 y)\ny' = y (1 - y - 2 x) + c"
+    scenario = typed(equations, extra='period = "1"', parameters={"c": 1}, x=0.3, y=0.2)
+    verdict = verdict_of(scenario.changed({"c": 0}))
+    assert verdict.outcome == BISTABLE and verdict.start_outcome.survivors == (0,)
+    exponents = sorted(rest.leading_exponent for rest in verdict.findings.rests)
+    assert exponents == pytest.approx([-1, -1, 1 / 3, 1], abs=0.01)
