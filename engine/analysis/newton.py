@@ -15,6 +15,7 @@ _MOST_STRIKES = 5
 """So many steps in a row that aim at a negative density show that there is no state here."""
 _LONGEST_LEAP = 2.0
 _WHOLE = 0.9999
+"""A fall by this share of a value counts as a step to 0."""
 _LONGEST_RUN = 4096
 """In periods, or in the slowest time scale, for one round of `settle`."""
 

@@ -65,7 +65,7 @@ def _try(program: Path, home: Path) -> None:
         gause(f"figure hsu-zhao-2 --panel {panel} --out {name}")
         assert mark in (home / name).read_bytes()
     assert any(cache.glob("formulas/*.svg")), "no formula was typeset"
-    (home / "decay.ode").write_text("x'=-x\ninit x=1\n")
+    (home / "decay.ode").write_text("x'=-x\ninit x=1\ndone\n")
     for path in kernels:
         path.write_bytes(path.read_bytes()[:500])
     assert decays(), "with a damaged cache"
