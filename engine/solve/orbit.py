@@ -79,6 +79,7 @@ class Orbit:
         return np.where(np.isfinite(decades), decades, np.nan)
 
 
+@np.errstate(all="ignore")
 def _failure(run: Integration) -> str | None:
     model, when = run.system.model, f"t = {show_number(run.t, 7)}"
     if run.status in (Status.DONE, Status.PAUSED):
@@ -96,8 +97,7 @@ def _failure(run: Integration) -> str | None:
             "Look for a division by zero, an overflow, or the root or logarithm of a negative."
         )
     sizes = np.where(run.system.logarithmic, 1.0, np.abs(run.y) + 1e-300)
-    with np.errstate(all="ignore"):
-        growth = np.where(run.system.logarithmic, rates, rates * np.sign(run.y)) / sizes
+    growth = np.where(run.system.logarithmic, rates, rates * np.sign(run.y)) / sizes
     growth = np.where(run.present, growth, 0.0)
     fastest = int(np.argmax(np.abs(growth)))
     negative = ~run.system.logarithmic & (run.y < 0)

@@ -14,7 +14,7 @@ from engine.built_ins import model_ids
 from engine.errors import InputError
 from engine.jobs import finish
 
-from helpers import built, orbit_of, verdict_of
+from helpers import built, orbit_of, typed, verdict_of
 
 NUMBERS = [(model, name) for model in model_ids() for name in built(model).values]
 
@@ -109,3 +109,8 @@ def test_a_span_that_is_nothing_beside_the_period():
     scenario = built("seasonal-succession", omega=1e300, r1=1e300).lasting(1e-300)
     verdict = verdict_of(scenario, use_theory=False)
     assert verdict.outcome == UNDECIDED and "omega = " in sentence(verdict)
+
+
+def test_an_orbit_that_cannot_leave_its_start_says_so_without_a_warning():
+    orbit = orbit_of(typed("x' = 1e300 (1 - 2 (x > 0))", x=1e-300))
+    assert orbit.failure.startswith("Stopped at t = 0: x changes too abruptly")
