@@ -73,8 +73,10 @@ async def _draw(scenario: Scenario, arguments: Namespace, size: QSize, dpi: floa
 
 
 def _report_problems(window: MainWindow, panel: Panel | None) -> None:
-    for feed in panel.sources if panel else [window.feeds.simulation]:
-        feed.check()
+    if panel:
+        panel.check_sources()
+    else:
+        window.feeds.simulation.check()
     simulation = window.feeds.simulation.latest
     if simulation and (failure := simulation.orbits[0].failure):
         warn(f"warning: {failure}")

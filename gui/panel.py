@@ -78,6 +78,10 @@ class Panel(QWidget):
         self.sources.append(feed)
         feed.updated.connect(self.refresh)
 
+    def check_sources(self) -> None:
+        for feed in self.sources:
+            feed.check()
+
     def follow_portrait(self, pause: int = 40) -> None:
         """In a drag it waits `pause` milliseconds, in which the next orbit is likely to redraw."""
         self._portrait_pause.setInterval(pause)

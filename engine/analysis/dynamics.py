@@ -80,6 +80,7 @@ class Dynamics:
         self.species = list(self.model.species)
         self.logarithmic = self.model.is_species
         self.positive = np.array([state.role != "other" for state in self.model.states])
+        self.is_resource = self.positive & ~self.logarithmic
         self._code = _compiled(scenario.equations)
 
     @cached_property

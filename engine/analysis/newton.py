@@ -44,7 +44,6 @@ def newton(
     points, noise = start[active], 1e-14 * np.abs(start.y[active])
     before, damping, strikes = np.zeros((count, n)), np.ones(count), np.zeros(count)
     close = max(close, 100 * dynamics.tolerance * dynamics.periodic)
-    resources = dynamics.positive & ~dynamics.logarithmic
     with np.errstate(all="ignore"):
         for _ in range(most_steps):
             if not len(active):
@@ -54,7 +53,8 @@ def newton(
             sizes = dynamics.sizes(points.y)
             equations = mix(active, points.y, r, slope) if mix else (r, slope)
             step = solve_among(points.present, sizes, equations[1], -equations[0])
-            step *= (points.y != 0) | (r != 0) | ~resources  # rounding must not lift an empty one
+            # Rounding must not lift an empty resource.
+            step *= (points.y != 0) | (r != 0) | ~dynamics.is_resource
             done = (np.abs(step) <= close * sizes + noise * ~dynamics.logarithmic).all(axis=1)
             if done.any():
                 rows, ends = active[done], (points.y + step)[done]
@@ -122,7 +122,7 @@ def _advance(
     if dynamics.periodic:  # a period that forgets its start is linear in the logarithms instead
         memory = 1 + np.diagonal(slope, axis1=1, axis2=2) * dynamics.periods(points)[:, None]
         in_density = in_density & (memory > 0.3)
-    bounded = in_density | (dynamics.positive & ~dynamics.logarithmic)
+    bounded = in_density | dynamics.is_resource
     falls = np.where(bounded, -step / dynamics.sizes(points.y), 0.0)
     # A resource whose supply is set to 0 has states at 0 itself, which shorter steps never reach.
     emptied = (falls >= _WHOLE) & ~dynamics.logarithmic

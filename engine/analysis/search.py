@@ -133,7 +133,7 @@ def _merged(dynamics: Dynamics, *solutions: Solution) -> Solution:
     points = Points.joined(*(solution.points for solution in solutions))
     drift = np.concatenate([solution.drift for solution in solutions])
     jacobian = np.concatenate([solution.jacobian for solution in solutions])
-    negative = (points.y[:, dynamics.positive & ~dynamics.logarithmic] < 0).any(axis=1)
+    negative = (points.y[:, dynamics.is_resource] < 0).any(axis=1)
     usable = np.flatnonzero(np.isfinite(drift).all(axis=1) & ~negative)
     kept = usable[distinct(dynamics, points[usable], _SAME)]
     return Solution(points[kept], drift[kept], jacobian[kept])

@@ -49,8 +49,7 @@ async def save_sweep(
                 return
             if document.edit(partial(swept_to, name=name, reach=reach, share=share)):
                 await feeds.settle(panel)
-                for feed in panel.sources:
-                    feed.check()
+                panel.check_sources()
                 panel.refresh()  # at once, where a drag would let it wait
                 frames += [_frame(feeds, surface, name, scale)] if k >= len(rehearsal) else []
     finally:

@@ -144,8 +144,7 @@ async def _ready(window: MainWindow, panel: Panel, go_on: Callable[[float], bool
     await asyncio.sleep(0.02)  # for the docks to take their sizes
     while go_on(0) and not (window.feeds.can_analyse and window.feeds.settled(panel)):
         await asyncio.sleep(0.01)
-    for feed in panel.sources:
-        feed.check()
+    panel.check_sources()
     assert isinstance(panel.surface, Surface)
     return panel.surface
 
