@@ -32,8 +32,8 @@ from gui.forms.number_field import NumberField
 from gui.lecture.gallery import Gallery
 from gui.panels.base.panel import Panel
 from gui.panels.base.plot_panel import PlotPanel
-from gui.panels.data import DataPanel
 from gui.panels.editor import EditorPanel
+from gui.panels.fit import FitPanel
 from tools.events import double_click, enter, mouse, name_file, press
 
 W = TypeVar("W", bound=QWidget)
@@ -229,8 +229,8 @@ class User:
 
     async def fit_data(self) -> None:
         """After a tick or a bound. A fit gets a moment in which to finish undisturbed."""
-        panel, chance = self.window.panels["data"], self._chance
-        assert isinstance(panel, DataPanel)
+        panel, chance = self.window.panels["fit"], self._chance
+        assert isinstance(panel, FitPanel)
         if not (panel.in_view and panel.free_values.rows):
             self.window.menus.of["simulate"].trigger()
             return
@@ -239,7 +239,7 @@ class User:
             row.tick.click()
         elif chance.random() < 0.5:
             enter(chance.choice([row.low, row.high, panel.free_values.t0]), chance.choice(_TYPED))
-        panel.fit_button.click()
+        self.window.fitter.toggle()
         await asyncio.sleep(chance.choice([0.01, 0.3, 3]))
 
     def resize(self) -> None:

@@ -1,11 +1,12 @@
 """The states and parameters of a model as rich text, for axes, legends and tables."""
 
 import html
+import re
 from collections.abc import Iterable
 
 from engine.model.definition import Model, Quantity
 from engine.model.numbers import show_number
-from engine.model.symbols import rich_text
+from engine.model.symbols import plain_text, rich_text
 
 
 def state_symbol(model: Model, index: int) -> str:
@@ -47,3 +48,9 @@ def total_name(model: Model, weights: Iterable[float]) -> str:
             weight
         )
     return text.strip().removeprefix("+ ")
+
+
+def with_subscripts(model: Model, text: str) -> str:
+    """Plain text for the screen, in which a numbered state such as N1 looks as on the axes."""
+    symbols = {state.name: plain_text(state.symbol) for state in model.states}
+    return re.sub(r"\b[^\W\d_]+_?\d+\b", lambda name: symbols.get(name[0], name[0]), text)

@@ -100,9 +100,7 @@ def cloud(scenario: Scenario, axes: Sequence[Scan]) -> list[Mark]:
     own = [(fit.judged == fit.fates.index(fate)) for fate in fit.shares]
     return [
         *(Dots(x[k], y[k], ink=inks[fit.judged[k][0]], shape="small") for k in own),
-        Dots(
-            [], [], ink="faint", shape="small", label="Resampled fit, in its own outcome's colour"
-        ),
+        Dots([], [], ink="faint", shape="small", label="Resampled fit, coloured by its outcome"),
     ]
 
 

@@ -25,10 +25,16 @@ def forcing_values(scenario: Scenario, k: int, t: Floats) -> Floats:
 
 def shading(scenario: Scenario, edges: Floats) -> list[Mark]:
     """`edges` are the times of all the switches."""
+    looks, forcings = shade_looks(scenario, edges), scenario.model.forcings
+    shades = {k: (_segments(scenario, k, edges)[1], *looks[k]) for k in looks}
+    own = [shades.pop(k) for k in looks if forcings[k].species]
+    if len(own) > 1:  # their colours would mix to one that the legend lacks
+        shared = np.sum([on for on, _, _ in own], axis=0) > 1
+        label = " and ".join(label for _, _, label in own) if len(own) == 2 else "Several at once"
+        own = [*((on & ~shared, ink, words) for on, ink, words in own), (shared, "faint", label)]
     bands: list[Mark] = []
-    for k, (ink, label) in shade_looks(scenario, edges).items():
-        on = np.pad(_segments(scenario, k, edges)[1], 1)  # before, in and after the segments
-        if len(changes := edges[on[:-1] != on[1:]]):
+    for on, ink, label in (*own, *shades.values()):
+        if len(changes := edges[np.diff(np.pad(on, 1))]):  # before, in and after the segments
             bands.append(Bands(changes[::2], changes[1::2], ink=ink, label=label))
     return bands
 

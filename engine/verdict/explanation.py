@@ -11,7 +11,7 @@ from engine.model.numbers import show_decade, show_number
 from engine.model.scenario import Scenario
 from engine.model.structure import structure_of
 from engine.model.symbols import rich_text
-from engine.model.titles import species_title, state_symbol, total_name
+from engine.model.titles import species_title, state_symbol, total_name, with_subscripts
 from engine.theory.statements import Condition, Theorem
 from engine.verdict.blocks import Block, Check, Grid, Paragraph
 from engine.verdict.judging import Verdict
@@ -92,7 +92,7 @@ def _attractors(verdict: Verdict) -> list[Block]:
         blocks.append(Paragraph(title, heading=True))
         for attractor in attractors:
             name = attractor_name(model, attractor, attractors)
-            text = html.escape(name[0].upper() + name[1:]) + "."
+            text = html.escape(with_subscripts(model, name[0].upper() + name[1:])) + "."
             if attractor.motion is Motion.CHAOS:
                 exponent = show_number(attractor.lyapunov or 0.0, 2)
                 exponent += " per generation" * model.in_generations
@@ -121,7 +121,8 @@ def _totals(verdict: Verdict) -> list[Block]:
     title = "Conserved totals" if len(totals) > 1 else "A conserved total"
     blocks: list[Block] = [Paragraph(title, heading=True)]
     for total in totals:
-        name, value = html.escape(total_name(model, total[:-1])), show_number(total[-1], 6)
+        name = html.escape(with_subscripts(model, total_name(model, total[:-1])))
+        value = show_number(total[-1], 6)
         blocks.append(
             Paragraph(f"{name} never changes. The verdict is for its starting value, {value}.")
         )

@@ -25,6 +25,7 @@ from gui.app.status_bar import StatusBar
 from gui.document.document import Document
 from gui.document.files import Files
 from gui.document.first_span import FirstSpan
+from gui.document.fitter import Fitter
 from gui.document.player import Player
 from gui.document.recovery import Recovery
 from gui.document.results import Results
@@ -38,7 +39,6 @@ from gui.panels.base.docks import Docks
 from gui.panels.base.panel import Services, make_panels
 from gui.panels.base.plot_panel import PlotPanel
 from gui.panels.base.typesetter import Typesetter
-from gui.panels.data import DataPanel
 from gui.widgets import dialogs
 from gui.widgets.settings import settings
 from gui.widgets.theme import DARK, LIGHT, look
@@ -59,7 +59,9 @@ class WindowParts(QMainWindow):
         self.files: Files = Files(self, self.document, lambda path: self.importer.open([path]))
         self.recovery = Recovery(self, self.document, self.files)
         self._typesetter = Typesetter(self.results)
-        self.panels = make_panels(Services(self.document, self.results, self._typesetter))
+        self.fitter = Fitter(self.results)
+        services = Services(self.document, self.results, self._typesetter, self.fitter)
+        self.panels = make_panels(services)
         self.picker, self.form = ModelPicker(self.document), ModelForm(self.document)
         self.docks: Docks = Docks(self.document, self._side_bar(), list(self.panels.values()))
         self.banner, self.status = Banner(self.results), StatusBar()
@@ -71,6 +73,7 @@ class WindowParts(QMainWindow):
         self.form.sweep_wanted.connect(self.player.toggle_sweep)
         self.document.changed.connect(self._name_window)
         self.document.data_wanted.connect(self._bring_data)
+        self.fitter.began_or_ended.connect(self._show_fit)
         self.document.filed.connect(self._name_window)
         self.recovery.reported.connect(partial(self.status.warn, "recovery"))
         self.results.reported.connect(self._warn_of_analysis)
@@ -162,9 +165,7 @@ class WindowParts(QMainWindow):
 
     def toggle_fit(self) -> None:
         self._show_data()
-        panel = self.panels["data"]
-        assert isinstance(panel, DataPanel)
-        panel.fitter.toggle()
+        self.fitter.toggle()
 
     async def simulate_experiment(self) -> None:
         if await simulate_experiment(self, self.document):
@@ -222,6 +223,12 @@ class WindowParts(QMainWindow):
 
     def _show_data(self) -> None:
         self.docks.bring_forward("data")
+        self.docks.bring_forward("fit")
+
+    def _show_fit(self) -> None:
+        """A fit that ends well needs no more room than the user has given it."""
+        if self.fitter.problem or self.docks.text.isVisible():
+            self.docks.bring_forward("fit")
 
     async def _open_card(self, card: Card) -> None:
         scenes = await asyncio.to_thread(card.scenes)  # a lecture has many models to read

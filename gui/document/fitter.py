@@ -16,7 +16,7 @@ from gui.document.slider_range import with_sliders_round_the_fit
 
 class Fitter(QObject):
     updated = Signal()
-    ended = Signal()  # with a fit, or with a `problem`
+    began_or_ended = Signal()  # it ends with a fit, or with a `problem`
 
     def __init__(self, results: Results) -> None:
         super().__init__()
@@ -41,6 +41,7 @@ class Fitter(QObject):
         elif self._document.scenario.data:
             self.progress, self.problem = Progress("Starting", 0.0, {}), ""
             self._asked = self._question()
+            self.began_or_ended.emit()
             self._submit()
             self.updated.emit()
 
@@ -85,7 +86,7 @@ class Fitter(QObject):
     def _end(self, problem: str) -> None:
         self._live.clear()
         self.progress, self.problem, self._asked = None, problem, self._question()
-        self.ended.emit()
+        self.began_or_ended.emit()
         self.updated.emit()
 
     def _forget(self) -> None:

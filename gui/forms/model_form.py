@@ -10,6 +10,7 @@ from engine.analysis.community.summary import structure_lines
 from engine.files.built_ins import is_built_in
 from engine.model.definition import Choice, Model, Quantity
 from engine.model.editing import stated_role
+from engine.model.titles import with_subscripts
 from engine.pictures.marks import state_ink
 from gui.document.document import Document
 from gui.forms.choice_field import ChoiceField
@@ -137,7 +138,7 @@ class _Page(FieldPage):
         model, lines = scenario.model, structure_lines(scenario)
         if stated := [name for name in model.state_names if any(stated_role(model, name))]:
             lines.append(f"Roles stated, not read: {', '.join(stated)}")
-        self.structure.say("\n".join(lines))
+        self.structure.say(with_subscripts(model, "\n".join(lines)))
 
     def _add_group(self, title: str, ink: str, members: Sequence[Quantity | Choice]) -> None:
         heading = self._add_heading(title, ink)

@@ -158,8 +158,8 @@ class NumberField(QWidget):
         self._symbol.setFont(look.font(1.15))
         self._symbol.setMinimumWidth(metrics.horizontalAdvance("N₂(0)"))
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + _FRAME)
-        self.more.setFixedWidth(metrics.height() + 4)
-        self.reset.setFixedSize(metrics.height() + 4, metrics.height())
+        self.more.setFixedWidth(metrics.height() + 2)
+        self.reset.setFixedSize(metrics.height() + 2, metrics.height())
 
     def _recolour(self) -> None:
         tint(self.slider, self._ink, QPalette.ColorRole.Highlight, QPalette.ColorRole.Accent)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from engine.model.titles import with_subscripts
 from engine.pictures.outcomes import outcome_ink
 from engine.verdict.sentences import basis, cautions, sentence
 from gui.document.results import Results
@@ -52,7 +53,8 @@ class Banner(QWidget):
         live, before = self._results.portrait, (self.sentence, self._basis, self._ink)
         if live.latest:
             verdict = live.latest.verdict
-            self.sentence, self._ink = sentence(verdict), outcome_ink(verdict.outcome)
+            self.sentence = with_subscripts(verdict.scenario.model, sentence(verdict))
+            self._ink = outcome_ink(verdict.outcome)
             has_data = self._results.document.scenario.data is not None
             self._basis = " ".join([basis(verdict, has_data), *cautions(verdict)[:1]])
             if live.behind:

@@ -2,35 +2,26 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QTabWidget, QToolButton
+from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QToolButton
 
-from engine.errors import InputError
 from engine.files.csv_files import Row
-from engine.fitting.plan import VIEW, Plan
-from engine.fitting.report import panel_blocks
+from engine.fitting.plan import VIEW
 from engine.jobs import fit_tasks
-from engine.model.data import Data
 from engine.model.fit import fit_of
 from engine.model.numbers import show_number
 from engine.model.scenario import Scenario
 from engine.pictures.counts import comparison_rows, count_charts, residual_charts
 from engine.pictures.marks import Dots
-from engine.verdict.blocks import Block, Paragraph
 from engine.verdict.shares import standing_fit
-from gui.document.fitter import Fitter
 from gui.document.results import LiveResult
-from gui.forms.free_values import FreeValues
 from gui.panels.base.panel import Services
 from gui.panels.base.plot_panel import PlotPanel
 from gui.panels.base.side_by_side import show_side_by_side
-from gui.panels.base.text_page import TextPage
 from gui.widgets.controls import offer, option_box
 from gui.widgets.theme import look
 
@@ -38,8 +29,6 @@ if TYPE_CHECKING:
     from engine.fitting.comparing import Band, Comparison
 
 _MOST_ABREAST = 4
-_SIDE = 40
-"""The width of the values beside the plots, in digits."""
 _SCALES = [("linear", "Linear scale"), ("log", "Log scale")]
 _SHOWN = [("", "Curves"), ("residuals", "Residuals")]
 _REQUESTS = {
@@ -59,29 +48,15 @@ class DataPanel(PlotPanel):
 
     def __init__(self, services: Services) -> None:
         super().__init__(services)
-        self.fitter = Fitter(self.results)
+        self.fitter = services.fitter
         self._comparison: LiveResult[Comparison] = LiveResult(self.results)
         self._band: LiveResult[Band | None] = LiveResult(self.results, in_analysis_process=True)
         self._drawn_as: object = None
-        self._wants_side: bool | None = None  # until the user says, the width decides
         self._add_controls()
-        self.free_values, self.page = FreeValues(self.document), TextPage(services.typesetter)
-        self.side = QTabWidget(documentMode=True)
-        self.side.addTab(self.free_values, "What is free")
-        self.side.addTab(self.page, "Estimates")
-        self.side.setFixedWidth(_SIDE * self.fontMetrics().horizontalAdvance("0"))
-        beside = QHBoxLayout()
-        self.column.removeWidget(self.canvas)
-        self.column.addLayout(beside, 1)
-        beside.addWidget(self.canvas, 1)
-        beside.addWidget(self.side)
         self.follow(self._comparison)
         self._band.updated.connect(self.refresh)
         self.fitter.updated.connect(self.refresh)
-        self.fitter.ended.connect(self._show_ending)
         self.document.changed.connect(self._ask)
-        self.document.opened.connect(self._show_likeliest_tab)
-        self._show_likeliest_tab()
 
     def _add_controls(self) -> None:
         self.fit_button = QPushButton("Fit")
@@ -117,9 +92,6 @@ class DataPanel(PlotPanel):
         files = self.add_button("Files", "Other data, and exports of the fit", lambda: None)
         files.setMenu(menu)
         files.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        hint = "Show what is free, and the estimates, beside the plots"
-        self.side_button = self.add_button("Values", hint, self._toggle_side)
-        self.side_button.setCheckable(True)
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -134,9 +106,10 @@ class DataPanel(PlotPanel):
         assert data
         self.fit_button.setText("Stop" if progress else "Fit")
         self.canvas.show_progress(progress.share if progress else None)
-        self._place_side()
         if not self.document.dragging:
-            self._show_values(data)
+            settings = self.settings
+            offer(self.scale_box, _SCALES, "log" if settings.get("scale") == "log" else "linear")
+            offer(self.shown_box, _SHOWN, "residuals" * (settings.get("show") == "residuals"))
         found = self._comparison.latest
         if not found or found.data is not data:
             self.sum_label.clear()
@@ -144,10 +117,6 @@ class DataPanel(PlotPanel):
             return
         self.sum_label.setText(_sum_text(found.objective))
         self._draw(found)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._place_side()
 
     def _ask(self) -> None:
         scenario, draft = self.document.scenario, self.fitter.draft
@@ -189,42 +158,6 @@ class DataPanel(PlotPanel):
         offer(self.first_box, options, first)
         self.show_control(self.first_box, len(groups) > 1)
         return list(groups[first])
-
-    def _show_values(self, data: Data) -> None:
-        scenario, blocks = self.document.scenario, list[Block]()
-        offer(self.scale_box, _SCALES, "log" if self.settings.get("scale") == "log" else "linear")
-        offer(self.shown_box, _SHOWN, "residuals" * (self.settings.get("show") == "residuals"))
-        if progress := self.fitter.progress:
-            self.page.show_blocks([Paragraph(f"{progress.stage}…")])
-            self.side.setCurrentWidget(self.page)
-            return
-        if self.fitter.problem:
-            blocks.append(Paragraph(html.escape(self.fitter.problem), "bad"))
-        try:
-            plan = Plan.of(scenario, data)
-            self.free_values.show_plan(plan)
-            blocks += panel_blocks(scenario, data, plan)
-        except InputError as error:
-            blocks = [Paragraph(html.escape(str(error)), "bad")]
-        self.page.show_blocks(blocks)
-
-    def _show_ending(self) -> None:
-        self.side.setCurrentWidget(self.page)
-        if self.fitter.problem and self.side.isHidden():
-            self._wants_side = True
-
-    def _show_likeliest_tab(self) -> None:
-        self.side.setCurrentWidget(self.page if self.document.scenario.fit else self.free_values)
-
-    def _toggle_side(self) -> None:
-        self._wants_side = self.side.isHidden()
-        self._place_side()
-
-    def _place_side(self) -> None:
-        has_room = self.width() > 2.2 * self.side.width() and not look.presenting
-        is_wanted = has_room if self._wants_side is None else self._wants_side
-        self.side.setVisible(is_wanted and not self.stands_alone)
-        self.side_button.setChecked(is_wanted)
 
 
 def _sum_text(objective: float) -> str:

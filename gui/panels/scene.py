@@ -61,7 +61,8 @@ class ScenePanel(Panel):
         document, scenario = self.document, self.document.scenario
         scenes = [(str(k), f"{k + 1}. {scene.name}") for k, scene in enumerate(document.scenes)]
         offer(self.scenes, scenes, str(document.place))
-        self._remove.setEnabled(len(scenes) > 1)
+        for control in (self.scenes, self._remove):
+            control.setVisible(len(scenes) > 1)
         self._add.setEnabled(len(scenes) < MOST_SCENES)
         self.heading.show_text(scenario.title)
         self.note.show_text(scenario.note)

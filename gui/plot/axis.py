@@ -13,7 +13,7 @@ from engine.model.numbers import show_decade, show_number
 from gui.widgets.text import Text
 from gui.widgets.theme import look
 
-_TICK, _GAP, _OVERHANG = 4, 2, 11
+_TICK, _GAP, _OVERHANG = 4, 2, 8
 _SIZES = (0.92, 0.84, 0.76, 0.68, 0.6)
 """Of the numbers, which shrink before they would touch the title."""
 
@@ -51,11 +51,10 @@ class Axis(pg.AxisItem):
     def restyle(self) -> None:
         line = QFontMetricsF(look.font())
         if self.orientation == "left":
-            self.setWidth(
-                line.horizontalAdvance("0.001") + line.height() + 6 if self._titles else _TICK
-            )
+            numbers = line.horizontalAdvance("0.001")
+            self.setWidth(numbers + line.height() + _TICK + _GAP if self._titles else _TICK)
         else:
-            self.setHeight(2 * line.height() + 3 if self._titles else 3)
+            self.setHeight(2 * line.height() + 1 if self._titles else 3)
         self.resizeEvent()
         self.update()
 
@@ -111,7 +110,7 @@ class Axis(pg.AxisItem):
             text = Text(number, _SIZES[0])
             left = min(x - text.width / 2, width + _OVERHANG * look.scale - text.width)
             text.draw(painter, left, _GAP + 1)
-        title.draw(painter, (width - title.width) / 2, look.line_height() + 1)
+        title.draw(painter, (width - title.width) / 2, look.line_height())
 
     def _ticks(self, low: float, high: float, size: float) -> list[float]:
         low, high = sorted((low, high))

@@ -177,17 +177,17 @@ class Canvas(pg.GraphicsView):
         top = self.legend.fit_into(width, legend_rows or self._legend_rows()) + gap
         bottom = self.viewport().height() - self._kept_below
         if self._side_by_side:
-            beside = [plot.up.fixedWidth * plot.up.isVisible() + 4 * gap for plot in self.plots]
+            beside = [plot.up.fixedWidth * plot.up.isVisible() + 3 * gap for plot in self.plots]
             each, left = max(width - sum(beside), 10) / max(len(self.plots), 1), 0
             for plot, axis in zip(self.plots, beside, strict=True):
-                plot.setGeometry(QRectF(left, top, round(each + axis - 4 * gap), bottom - top))
+                plot.setGeometry(QRectF(left, top, round(each + axis - 3 * gap), bottom - top))
                 left += round(each + axis)
             return
         below = [plot.across.fixedHeight + gap for plot in self.plots]
         room = max(bottom - top - sum(below) + gap, 10)
         for plot, height, axis in zip(self.plots, self._heights, below, strict=True):
             outer = round(room * height / sum(self._heights) + axis)
-            plot.setGeometry(QRectF(0, top, width - 4 * gap, outer - gap))
+            plot.setGeometry(QRectF(0, top, width - 3 * gap, outer - gap))
             top += outer
 
     def _new_plot(self) -> Plot:

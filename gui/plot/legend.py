@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from engine.pictures.marks import Area, Bands, Curve, Handle, Mark, Patch
+from engine.pictures.marks import Area, Bands, Curve, Handle, Mark, Note, Patch
 from gui.plot.area import PlotArea
 from gui.plot.painting import paint_marks
 from gui.widgets.text import Text
@@ -28,12 +29,16 @@ class _Entry(NamedTuple):
 
 
 class Legend(pg.GraphicsWidget):
-    """What does not fit its rows is counted, and shown while the pointer is on it."""
+    """What does not fit its rows is counted, and shown while the pointer is on it.
+
+    The first to go, and not counted, are the regions whose names stand in the plot.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.rows = 1
         self._samples: list[Mark] = []
+        self._needed: list[Mark] = []  # without those regions
         self._key: object = None
         self._is_open = False
         self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
@@ -42,39 +47,41 @@ class Legend(pg.GraphicsWidget):
 
     @staticmethod
     def row_height() -> float:
-        return round(look.line_height()) + 2
+        return round(look.line_height()) + 1
 
     def describe(self, marks: Iterable[Mark]) -> bool:
         """List the marks that have labels. Say whether that changed anything."""
         in_order = sorted(marks, key=lambda mark: isinstance(mark, Area | Bands))
         labelled = {mark.label: mark for mark in in_order if mark.label}
+        named = {mark.text for mark in in_order if isinstance(mark, Note)}
         key = [
-            (label, mark.ink, getattr(mark, "dash", ""), getattr(mark, "style", ""))
+            (label, label in named, mark.ink, getattr(mark, "dash", ""), getattr(mark, "style", ""))
             for label, mark in labelled.items()
         ]
         if key == self._key:
             return False
         self._key, self._samples = key, list(map(_sample, labelled.values()))
+        self._needed = [sample for sample in self._samples if sample.label not in named]
         self.update()
         return True
 
-    def rows_needed(self, width: float) -> int:
+    def rows_needed(self, width: float, for_all: bool = False) -> int:
         """One even for nothing, since entries may be on their way."""
-        entries = self._flowed(width, _SIZES[-1])
+        entries = _flowed(self._samples if for_all else self._needed, width, _SIZES[-1])
         return entries[-1].row + 1 if entries else 1
 
     def fit_into(self, width: float, rows: int) -> float:
         """Gives the height that it keeps for itself."""
         self.rows = rows
-        shown = max(rows, self.rows_needed(width)) if self._is_open else rows
+        shown = max(rows, self.rows_needed(width, for_all=True)) if self._is_open else rows
         self.resize(width, shown * self.row_height())
         return rows * self.row_height()
 
     def entries(self) -> tuple[list[_Entry], int]:
         """Those that are shown, and the number of the others."""
         width, rows = self.width(), round(self.height() / self.row_height())
-        for size in _SIZES:
-            entries = self._flowed(width, size)
+        for samples, size in product((self._samples, self._needed), _SIZES):
+            entries = _flowed(samples, width, size)
             if not entries or entries[-1].row < rows:
                 return entries, 0
         room = width - _more(len(entries)).width - _SAMPLE * look.scale - 2 * _MARGIN
@@ -100,16 +107,17 @@ class Legend(pg.GraphicsWidget):
             top = self.height() - (line + text.height) / 2 + 1
             text.draw(painter, self.width() - text.width - _MARGIN, top, "faint")
 
-    def _flowed(self, width: float, size: float) -> list[_Entry]:
-        entries, x, row = [], float(_MARGIN), 0
-        for sample in self._samples:
-            text = Text(sample.label, size)
-            length = (_SAMPLE + 4) * look.scale + text.width
-            if x > _MARGIN and x + length > width:
-                x, row = _MARGIN, row + 1
-            entries.append(_Entry(sample, text, x, row))
-            x += length + _GAP * look.scale
-        return entries
+
+def _flowed(samples: Iterable[Mark], width: float, size: float) -> list[_Entry]:
+    entries, x, row = [], float(_MARGIN), 0
+    for sample in samples:
+        text = Text(sample.label, size)
+        length = (_SAMPLE + 4) * look.scale + text.width
+        if x > _MARGIN and x + length > width:
+            x, row = _MARGIN, row + 1
+        entries.append(_Entry(sample, text, x, row))
+        x += length + _GAP * look.scale
+    return entries
 
 
 def _more(count: int) -> Text:
@@ -122,7 +130,8 @@ def _sample(mark: Mark) -> Mark:
         case Curve(style="points" | "joined points"):
             return replace(mark, x=np.array([0.5]), y=np.array([0.5]))
         case Curve():
-            return replace(mark, x=np.array([0.0, 1.0]), y=np.array([0.5, 0.5]))
+            cap = max(mark.weight - 1, 0) / _SAMPLE  # by which a thick line outreaches a usual one
+            return replace(mark, x=np.array([cap, 1 - cap]), y=np.array([0.5, 0.5]))
         case Area():
             return replace(mark, x=np.array([0, 1, 1, 0]), y=np.array([0, 0, 1, 1]))
         case Patch():

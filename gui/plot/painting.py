@@ -26,6 +26,7 @@ from gui.plot.strokes import draw_curve, draw_segments
 from gui.widgets.theme import look
 
 LINE_WIDTH = 2.0
+_CLOUD_STRIDE = 10
 _MOST_ROUND = 600
 """More points than these are specks, which are faster."""
 
@@ -61,17 +62,24 @@ def paint_marks(
             case Specks():
                 _specks(painter, area, mark)
             case Dots() | Handle():
-                for x, y in area.pixel_list(mark.x, mark.y):
+                for k, (x, y) in enumerate(area.pixel_list(mark.x, mark.y)):
                     if isinstance(mark, Handle) and mark.upright:
                         y = area.top + 9 * look.scale
                     if abs(x) + abs(y) < 1e5:
                         _dot(painter, at := QPointF(x, y), mark)
-                        if isinstance(mark, Handle) or (mark.label and mark.shape != "small"):
+                        if _is_avoided(mark, k):
                             spots.append(at)
             case Note():
                 notes.append(mark)
     if notes:
         paint_notes(painter, area, notes, spots)
+
+
+def _is_avoided(mark: Dots | Handle, k: int) -> bool:
+    """Whether notes make way for its point `k`. A few points stand for a whole cloud."""
+    if isinstance(mark, Dots) and mark.shape == "small":
+        return not mark.label and k % _CLOUD_STRIDE == 0
+    return isinstance(mark, Handle) or bool(mark.label)
 
 
 def _polygon(points: Iterable[tuple[float, float]]) -> QPolygonF:

@@ -35,10 +35,10 @@ class ElidingBox(QComboBox):
 
 
 class ThinScrollBar(QScrollBar):
-    """An upright one, for the narrow columns."""
+    """For the narrow columns."""
 
     def sizeHint(self) -> QSize:
-        return QSize(8, 40)
+        return QSize(8, 8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         option, bar = QStyleOptionSlider(), QStyle.ComplexControl.CC_ScrollBar
@@ -50,7 +50,7 @@ class ThinScrollBar(QScrollBar):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(look.colour("faint", 0.6))
-                painter.drawRoundedRect(knob.adjusted(1, 0, -1, 0), 3, 3)
+                painter.drawRoundedRect(knob.adjusted(1, 1, -1, -1), 3, 3)
 
 
 def flat_button(text: str, hint: str, action: Callable[[], object]) -> QToolButton:

@@ -1,6 +1,7 @@
 """Small labels in the theme's inks."""
 
 import html
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
@@ -32,11 +33,11 @@ class Caption(QWidget):
 
     def __init__(self, text: str) -> None:
         super().__init__()
-        self._text = text
         self.setFont(look.font(_SMALL))
+        self.say(text)
 
     def say(self, text: str) -> None:
-        self._text = text
+        self._text = re.sub(r" (?=\d+$)", "\N{NO-BREAK SPACE}", text)  # no line of a lone number
         self.updateGeometry()
         self.update()
 

@@ -84,7 +84,7 @@ def _try(program: Path, home: Path) -> None:
     _try_fit(gause, home)
     (home / "lecture.gause").write_text(_LECTURE)
     assert gause("analyze lecture.gause --scene 2").startswith("Species 2 wins")
-    assert any(cache.glob("formulas/*.svg")), "no formula was typeset"
+    assert any(cache.glob("formulas/*/*.svg")), "no formula was typeset"
     (home / "decay.ode").write_text("x'=-x\ninit x=1\ndone\n")
     for path in kernels:
         path.write_bytes(path.read_bytes()[:500])

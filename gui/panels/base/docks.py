@@ -17,7 +17,7 @@ from gui.panels.base.panel import Panel
 from gui.panels.base.text_column import TextColumn
 from gui.panels.base.tiles import GAP, Tiles
 
-_SHARES = (0.177, 0.21)
+_SHARES = (0.164, 0.198)
 """Of the width, for the form and the text. They leave the plots 40% of a 1366×768 window."""
 
 
@@ -53,8 +53,11 @@ class Docks(QSplitter):
 
     def follow_scene(self) -> None:
         scenario, tiles = self._document.scenario, self.tiles
-        leading = {name for name, panel in self.text.panels.items() if panel.leads(scenario)}
-        self.text.folded = set(self.text.panels) - leading - set(scenario.open_panels)
+        self.text.unfolded = [  # the lower ones apply to fewer scenes, so they say more of this
+            name
+            for name, panel in reversed(self.text.panels.items())
+            if panel.leads(scenario) or name in scenario.open_panels
+        ]
         self.enlarged = None
         self._show(tiles.arrangement.for_scene(scenario, list(tiles.panels), self._preferred))
 
@@ -94,7 +97,7 @@ class Docks(QSplitter):
             panel.setWindowState(panel.windowState() ^ Qt.WindowState.WindowMaximized)
         elif panel:
             self.current, self.enlarged = panel, None if self.enlarged else panel
-            self.text.folded.discard(panel.name)
+            self.text.unfold(panel.name)
             self._show()
 
     def bring_forward(self, name: str, instead_of: str = "") -> None:
@@ -105,7 +108,7 @@ class Docks(QSplitter):
         if not panel.applies(self._document.scenario):
             return
         if name in self.text.panels:
-            self.text.folded.discard(name)
+            self.text.unfold(name)
             arrangement = replace(arrangement, has_text=True)
         elif not self.tiles.enlarged:
             arrangement = self.tiles.with_panel(name, instead_of)
@@ -122,13 +125,13 @@ class Docks(QSplitter):
     def put_away(self, panel: Panel) -> None:
         self.set_floating(panel, False)
         self.enlarged = None
-        self.text.folded |= {panel.name} & set(self.text.panels)
+        self.text.fold(panel.name)
         self._show(self.tiles.without(panel.name))
 
     @contextmanager
     def showing(self, panel: Panel) -> Iterator[None]:
         """In view for a while, and then as it was."""
-        before = self.tiles.arrangement, set(self.text.folded), self.enlarged
+        before = self.tiles.arrangement, self.text.unfolded, self.enlarged
         scene, was_in_view = self._document.original, panel.in_view
         if not was_in_view:
             self.bring_forward(panel.name)
@@ -136,7 +139,7 @@ class Docks(QSplitter):
             yield
         finally:
             if not was_in_view and self._document.original is scene:
-                arrangement, self.text.folded, self.enlarged = before
+                arrangement, self.text.unfolded, self.enlarged = before
                 self._show(arrangement)
 
     def set_floating(self, panel: Panel, floating: bool) -> None:
@@ -253,7 +256,7 @@ class Docks(QSplitter):
             self.set_floating(panel, False)
         elif panel.name in self.text.panels:
             self.enlarged = None
-            self.text.folded ^= {panel.name}
+            (self.text.fold if panel.in_view else self.text.unfold)(panel.name)
             self._show()
         else:
             menu = TitleMenu(panel.header)

@@ -18,7 +18,7 @@ class Header(QWidget):
 
     def __init__(self, title: str) -> None:
         super().__init__()
-        self.row_height = self.fontMetrics().height() + 9
+        self.row_height = self.fontMetrics().height() + 8
         self.title, self.controls = _Title(title), ControlRow(self.row_height)
         self.more = icon_button("more", "More controls", self._toggle_rows)
         self.enlarge = icon_button("enlarge", "", self.enlarge_wanted.emit)

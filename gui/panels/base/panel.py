@@ -18,6 +18,7 @@ from engine.model.scenario import Scenario
 from engine.pictures.tables import block_rows
 from gui import panels
 from gui.document.document import Document
+from gui.document.fitter import Fitter
 from gui.document.results import LiveResult, Results
 from gui.panels.base.header import Header
 from gui.panels.base.text_page import TextPage
@@ -33,6 +34,7 @@ class Services:
     document: Document
     results: Results
     typesetter: Typesetter
+    fitter: Fitter
 
 
 class _Body(QWidget):

@@ -12,18 +12,27 @@ _OPEN_ENDED_SHARE = 0.36
 """Of the column, at least, for a panel that takes whatever is left."""
 _FAIR_SHARE = 0.2
 """That a panel's text gets before an earlier one gets more."""
+_USEFUL_LINES = 28
+"""Of the column's height, for each open-ended panel that is unfolded."""
 
 
 class TextColumn(QWidget):
     def __init__(self, document: Document, panels: Sequence[Panel]) -> None:
         super().__init__()
         self.panels = {panel.name: panel for panel in panels}
-        self.folded: set[str] = set()
+        self.unfolded: list[str] = list(self.panels)  # the one that was asked for last is first
         self.enlarged: Panel | None = None
         self._document = document
         for panel in panels:
             panel.setParent(self)
         self.setMinimumWidth(240)
+
+    def unfold(self, name: str) -> None:
+        if name in self.panels:
+            self.unfolded = list(dict.fromkeys([name, *self.unfolded]))
+
+    def fold(self, name: str) -> None:
+        self.unfolded = [other for other in self.unfolded if other != name]
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
@@ -34,7 +43,7 @@ class TextColumn(QWidget):
         scenario = self._document.scenario
         docked = [panel for panel in self.panels.values() if not panel.isWindow()]
         shown = [self.enlarged] if self.enlarged else [p for p in docked if p.applies(scenario)]
-        unfolded = [p for p in shown if p.name not in self.folded or self.enlarged]
+        unfolded = shown if self.enlarged else self._with_room(shown)
         room, top = self.height() - sum(panel.header.height() for panel in shown), 0
         heights = _shared(room, [panel.wanted_height() for panel in unfolded])
         for panel in docked:
@@ -44,6 +53,13 @@ class TextColumn(QWidget):
                 panel.setGeometry(0, top, self.width(), height)
                 top += height
             panel.setVisible(panel in shown)
+
+    def _with_room(self, shown: list[Panel]) -> list[Panel]:
+        """In a short column the open-ended panels take turns, or none could be read."""
+        asked = [panel for name in self.unfolded if (panel := self.panels[name]) in shown]
+        most = max(self.height() // (_USEFUL_LINES * self.fontMetrics().height()), 1)
+        waiting = [panel for panel in asked if panel.wanted_height() is None][most:]
+        return [panel for panel in shown if panel in asked and panel not in waiting]
 
 
 def _shared(room: int, wanted: Sequence[int | None]) -> list[int]:

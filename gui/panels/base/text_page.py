@@ -5,18 +5,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QLinearGradient, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from engine.model.symbols import plain_text
-from engine.pictures.line_breaks import halves
+from engine.pictures.line_breaks import halves, pieces
 from engine.verdict.blocks import Block, Check, Display, Grid, Paragraph
 from gui.panels.base.typesetter import Typesetter
 from gui.widgets.controls import ThinScrollBar
 from gui.widgets.text import Text
 from gui.widgets.theme import look
 
-_MARGIN = 7
+_MARGIN = 5
 _GRID_SIZES = (1.0, 0.92, 0.85)
 """Of a table's type, which shrinks before the table has to be scrolled."""
 _SMALLEST_ZOOM, _UNBROKEN_ZOOM = 0.72, 0.8
@@ -38,6 +38,7 @@ class TextPage(QAbstractScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumSize(200, 20)
         self.setVerticalScrollBar(ThinScrollBar())
+        self.setHorizontalScrollBar(ThinScrollBar())
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         typesetter.progressed.connect(self._lay_out)
         look.recoloured.connect(self._lay_out)
@@ -72,6 +73,17 @@ class TextPage(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             painter.translate(-scrolled[0], -scrolled[1])
             self.draw(painter, QRectF(event.rect().translated(*scrolled)))
+            self._fade_out(painter, QRectF(self.viewport().rect().translated(*scrolled)))
+
+    def _fade_out(self, painter: QPainter, seen: QRectF) -> None:
+        """What the lower edge cuts through fades, to show that there is more."""
+        edge = seen.bottom()
+        if tops := [box.top() for box, _ in self._placed if box.top() < edge < box.bottom() - 2]:
+            seen.setTop(max(min(tops), edge - 2 * look.line_height()))
+            veil = QLinearGradient(seen.topLeft(), seen.bottomLeft())
+            veil.setColorAt(0, look.colour("paper", 0))
+            veil.setColorAt(1, look.colour("paper"))
+            painter.fillRect(seen, veil)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._lay_out()
@@ -85,7 +97,7 @@ class TextPage(QAbstractScrollArea):
         widest = max((formula.size().width() for formula in formulas), default=1.0)
         zoom, y = (
             max(min(1.0, width / max(widest, 20 * look.line_height())), _SMALLEST_ZOOM),
-            float(_MARGIN) - 2,
+            float(_MARGIN),
         )
         before = self.formulas_height
         for block in blocks:
@@ -113,10 +125,14 @@ class TextPage(QAbstractScrollArea):
 
     def _broken(self, block: Block, width: int) -> list[Block]:
         formula = self._typesetter.formula(block.latex) if isinstance(block, Display) else None
-        if isinstance(block, Display) and formula and formula.size(_UNBROKEN_ZOOM).width() > width:
-            parts = [Display(half) for half in halves(block.latex)]
-            if all(self._typesetter.formula(part.latex) for part in parts):
-                return [line for part in parts for line in self._broken(part, width)] or [block]
+        if not (isinstance(block, Display) and formula):
+            return [block]
+        for zoom, split in ((_UNBROKEN_ZOOM, halves), (_SMALLEST_ZOOM, pieces)):
+            parts = (
+                list(map(Display, split(block.latex))) if formula.size(zoom).width() > width else []
+            )
+            if parts and all(self._typesetter.formula(part.latex) for part in parts):
+                return [line for part in parts for line in self._broken(part, width)]
         return [block]
 
     def _place(self, text: Text, x: float, y: float, ink: str = "text") -> None:

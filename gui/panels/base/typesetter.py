@@ -11,7 +11,7 @@ from PySide6.QtGui import QPaintEngine, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 from engine.files.folders import cache_folder
-from engine.pictures.typesetting import EM, typeset
+from engine.pictures.typesetting import EDITION, EM, typeset
 from gui.document.results import LiveResult, Results
 from gui.widgets.theme import look
 
@@ -62,7 +62,7 @@ class Typesetter(QObject):
         super().__init__()
         self._formulas: dict[str, Formula | None] = {}
         self._wanted: dict[str, None] = {}
-        self._folder = cache_folder("formulas")
+        self._folder = cache_folder("formulas", str(EDITION))
         self._live: LiveResult[tuple[str, str]] = LiveResult(
             results, in_analysis_process=True, for_any_model=True
         )

@@ -19,8 +19,10 @@ from tools.events import enter, press
 from driving import choose_file, command, dialog, in_window, settled, until
 
 
-def words(panel):
-    return " ".join(block.text for block in panel.page.blocks if isinstance(block, Paragraph))
+def words(window):
+    return " ".join(
+        block.text for block in window.panels["fit"].page.blocks if isinstance(block, Paragraph)
+    )
 
 
 def squares(panel):
@@ -46,14 +48,14 @@ async def test_the_practical_by_hand_and_then_by_gause(window, tmp_path):
     assert panel.fit_button.text() == "Stop" and document.scenario is by_hand
     panel.fit_button.click()
     await settled(window)
-    assert document.scenario is by_hand and "stopped" in words(panel)
+    assert document.scenario is by_hand and "stopped" in words(window)
 
     await command(window, "fit-data")
     await until(lambda: document.scenario.fit)
     await settled(window)
     fit = document.scenario.fit
     assert squares(panel) == pytest.approx(fit.objective, rel=1e-4)
-    assert len(document.past) == steps + 1 and "starts reached it" in words(panel)
+    assert len(document.past) == steps + 1 and "starts reached it" in words(window)
     assert re.match(r"Species 1 wins in \d\d% of resampled fits", window.banner.sentence)
     assert "Proved" not in window.banner.accessibleName()
     assert any(isinstance(m, Area) and len(m.x) for m in panel.canvas.plots[0].view.marks)
@@ -89,7 +91,7 @@ async def test_simulated_counts_bounds_and_a_fit_that_fails(window):
     await settled(window)
     assert panel.in_view and document.scenario.data.is_simulated
 
-    form = panel.free_values
+    form = window.panels["fit"].free_values
     form.rows["a22"].tick.click()
     for box, text in ((form.rows["a1"].low, "2"), (form.rows["a1"].high, "1")):
         enter(box, text)
@@ -101,4 +103,4 @@ async def test_simulated_counts_bounds_and_a_fit_that_fails(window):
     document.edit(lambda scenario: replace(scenario, data=few))
     panel.fit_button.click()
     await until(lambda: panel.fitter.problem)
-    assert "more counts than free values" in words(panel) and document.scenario.fit is None
+    assert "more counts than free values" in words(window) and document.scenario.fit is None
