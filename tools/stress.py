@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import operator
 import random
 import sys
 import tempfile
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
-from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import (
     QApplication,
 )
@@ -44,17 +45,26 @@ _BEFORE_QUITTING = 15
 class Pause(NamedTuple):
     seconds: float
     stolen: float  # of those, by the machine's host
+    worked: float  # of those, by the window's own thread
     doing: str  # the last action
 
     def __str__(self) -> str:
-        return f"{1e3 * self.seconds:.0f} ms ({self.doing}, {1e3 * self.stolen:.0f} stolen)"
+        seconds, stolen, worked = (f"{1e3 * time:.0f}" for time in self[:3])
+        return f"{seconds} ms ({self.doing}; {worked} worked, {stolen} stolen)"
+
+
+class Weight(NamedTuple):
+    window: float  # in MB
+    analysis: float
+    qt_objects: int  # a leak of these shows long before it weighs anything
+    python_objects: int
 
 
 @dataclass
 class Findings:
     faults: list[str] = field(default_factory=list)
     pauses: list[Pause] = field(default_factory=list)
-    megabytes: list[list[float]] = field(default_factory=list)  # of each process
+    weights: list[Weight] = field(default_factory=list)
 
 
 class Pulse(QTimer):
@@ -67,15 +77,18 @@ class Pulse(QTimer):
         self.resume()
 
     def resume(self) -> None:
-        self._last = time.perf_counter(), stolen_seconds()
+        self._last = _clocks()
         self.start()
 
     def _beat(self) -> None:
-        before, self._last = self._last, (time.perf_counter(), stolen_seconds())
-        if (seconds := self._last[0] - before[0]) > _LONGEST_PAUSE / 2:
-            self._findings.pauses.append(
-                Pause(seconds, self._last[1] - before[1], self._user.doing)
-            )
+        before, self._last = self._last, _clocks()
+        seconds, stolen, worked = map(operator.sub, self._last, before)
+        if seconds > _LONGEST_PAUSE / 2:
+            self._findings.pauses.append(Pause(seconds, stolen, worked, self._user.doing))
+
+
+def _clocks() -> tuple[float, float, float]:
+    return time.perf_counter(), stolen_seconds(), time.thread_time()
 
 
 def stale_results(window: MainWindow) -> list[str]:
@@ -112,14 +125,21 @@ async def _come_to_rest(window: MainWindow) -> None:
             await asyncio.wait_for(window.results.settle(), 1.5)
 
 
-async def _weigh(window: MainWindow) -> list[float]:
+async def _weigh(window: MainWindow) -> Weight:
     """Always with the same scene on show, since one long orbit would hide any leak."""
     window.files.adopt(Opened((example(example_ids()[0]),)))
     await _come_to_rest(window)
     await asyncio.sleep(3 * PULSE)  # for the analysis process to see that it is idle
     analysis = window.results.analysis_process
     pids = (None, analysis.pid if analysis else None)
-    return [psutil.Process(pid).memory_full_info().uss / 1e6 for pid in pids]
+    own, other = (psutil.Process(pid).memory_full_info().uss / 1e6 for pid in pids)
+    gc.collect()
+    qt_objects = sum(
+        1 + len(top.findChildren(QObject))
+        for top in QApplication.topLevelWidgets()
+        if not top.parent()
+    )
+    return Weight(own, other, qt_objects, len(gc.get_objects()) + gc.get_freeze_count())
 
 
 @asynccontextmanager
@@ -150,7 +170,7 @@ async def _use(user: User, actions: int, findings: Findings) -> None:
             findings.faults += stale_results(user.window)
             if count % _BETWEEN_WEIGHINGS == 0:
                 pulse.stop()
-                findings.megabytes.append(await _weigh(user.window))
+                findings.weights.append(await _weigh(user.window))
                 print(".", end="", file=sys.stderr, flush=True)
             pulse.resume()
     pulse.stop()
@@ -195,9 +215,9 @@ def main(actions: int = 10_000, seed: int = 1) -> int:
     print(f"{actions:,} actions, {len(findings.faults)} faults, {stalls} pauses over 200 ms")
     print("  longest:", *pauses[:10], sep="\n    ")
     print("  over 100 ms:", dict(Counter(pause.doing for pause in pauses).most_common(8)))
-    for k, name in enumerate(("window", "analysis process")):
-        print(f"  the {name}'s MB, at each 1,000:", *(f"{mb[k]:.0f}" for mb in findings.megabytes))
-    totals = [sum(sizes) for sizes in findings.megabytes]
+    for name, values in zip(Weight._fields, zip(*findings.weights, strict=True), strict=False):
+        print(f"  {name}, at each 1,000:", *(f"{value:.0f}" for value in values))
+    totals = [weight.window + weight.analysis for weight in findings.weights]
     has_grown = len(totals) > 4 and totals[-1] > _MOST_GROWTH * max(totals[: len(totals) // 2])
     return int(bool(findings.faults or stalls or has_grown))
 

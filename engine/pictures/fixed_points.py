@@ -112,8 +112,8 @@ def fixed_point_marks(portrait: Portrait, plane: Plane, period: float) -> list[M
         if len(fixed_points) <= 6:
             text = f"{symbol} = {multipliers(point, period, most=2)}"
             marks.append(Note(x, y, text=text, ink="faint", anchor=(-0.05, 1.15), movable=True))
-            marks.append(Dots([], [], ink="paper", label=f"{symbol}: multiplier"))
-    return marks
+    key = Dots([], [], ink="paper", label=f"{symbol}: multiplier")
+    return marks + [key] * any(isinstance(mark, Note) for mark in marks)
 
 
 def iterate_marks(iterates: Iterates, plane: Plane) -> list[Mark]:

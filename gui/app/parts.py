@@ -158,7 +158,7 @@ class WindowParts(QMainWindow):
 
     def toggle_theme(self) -> None:
         settings().setValue("theme", "light" if look.palette is DARK else "dark")
-        look.apply(LIGHT if look.palette is DARK else DARK, look.presenting)
+        look.apply(LIGHT if look.palette is DARK else DARK, look.scale)
 
     def show_gallery(self) -> None:
         self.gallery.open()

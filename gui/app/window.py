@@ -12,7 +12,7 @@ from gui.app.parts import WindowParts
 from gui.app.top_bar import TopBar
 from gui.lecture.presentation import Presentation
 from gui.widgets.settings import settings
-from gui.widgets.theme import look
+from gui.widgets.theme import look, presenting_scale
 
 
 class MainWindow(WindowParts):
@@ -41,7 +41,7 @@ class MainWindow(WindowParts):
         self.document.leaving.emit()
         self._behind_presentation = self.saveGeometry()
         self.hide()
-        look.apply(look.palette, presenting=True)
+        look.apply(look.palette, presenting_scale(self.screen().size()))
         self.presentation.setGeometry(self.screen().geometry())
         self.presentation.present(self.docks.lend_tiles())
 

@@ -94,6 +94,11 @@ class LiveResult(QObject, Generic[T]):
         self.behind = False
         self._lateness.stop()
 
+    async def close(self) -> None:
+        """After this it is silent, since those that listen may be deleted."""
+        self.blockSignals(True)
+        await self.worker.close()
+
     def _receive(self, result: T | None, problem: str = "") -> None:
         self.latest, self.problem, self.behind = result, problem, False
         self._lateness.stop()
@@ -160,7 +165,7 @@ class Results(QObject):
         self.ready, self.can_analyse, self._closed = False, False, True
         self._stop_loading.request()
         self._share_cores(False)
-        await asyncio.gather(*(live.worker.close() for live in self.all))
+        await asyncio.gather(*(live.close() for live in self.all))
         if self.analysis_process:
             self.analysis_process.close()
 

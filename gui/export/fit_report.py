@@ -129,14 +129,14 @@ def _lay_out(widget: QWidget, lines: int) -> None:
 @contextmanager
 def _in_print() -> Iterator[None]:
     """Paper is white, whatever the screen's theme."""
-    palette, presenting = look.palette, look.presenting
-    if is_other := palette is not LIGHT or presenting:
+    palette, scale = look.palette, look.scale
+    if is_other := palette is not LIGHT or look.presenting:
         look.apply(LIGHT)
     try:
         yield
     finally:
         if is_other:
-            look.apply(palette, presenting)
+            look.apply(palette, scale)
 
 
 def _save_page(parts: list[Surface], title: str, path: Path) -> None:

@@ -1,7 +1,7 @@
 """One number in the form: its symbol, a slider, a box, a reset and a menu."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFontMetrics, QPalette
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QMenu, QWidget
 
 from engine.model.definition import Quantity
@@ -14,7 +14,7 @@ from gui.document.slider_range import SliderRange, range_of, value_of
 from gui.forms.range_editor import RangeEditor
 from gui.forms.slider import Slider
 from gui.widgets.controls import flat_button
-from gui.widgets.labels import Caption, ErrorLabel, tint, tooltip
+from gui.widgets.labels import Caption, ErrorLabel, tooltip
 from gui.widgets.theme import look
 
 _FRAME = 8
@@ -26,10 +26,10 @@ class NumberField(QWidget):
 
     def __init__(self, document: Document, quantity: Quantity, ink: str) -> None:
         super().__init__()
-        self.quantity, self._document, self._ink = quantity, document, ink
+        self.quantity, self._document = quantity, document
         self._symbol = QLabel(quantity_symbol(document.scenario.model, quantity))
         self._symbol.setTextFormat(Qt.TextFormat.RichText)
-        self.slider = Slider(range_of(document.scenario, quantity), quantity.whole)
+        self.slider = Slider(range_of(document.scenario, quantity), quantity.whole, ink)
         self.box = QLineEdit()
         self.box.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.reset = flat_button("", "", lambda: self._set(value_of(document.original, quantity)))
@@ -44,12 +44,10 @@ class NumberField(QWidget):
         self._lay_out()
         self._describe()
         self._set_sizes()
-        self._recolour()
         self.slider.moved.connect(self._set)
         self.slider.sliderPressed.connect(document.begin_drag)
         self.slider.sliderReleased.connect(self._release)
         self.box.editingFinished.connect(self.read_box)
-        look.recoloured.connect(self._recolour)
 
     def follow(self, scenario: Scenario) -> None:
         value = value_of(scenario, self.quantity)
@@ -160,6 +158,3 @@ class NumberField(QWidget):
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + _FRAME)
         self.more.setFixedWidth(metrics.height() + 2)
         self.reset.setFixedSize(metrics.height() + 2, metrics.height())
-
-    def _recolour(self) -> None:
-        tint(self.slider, self._ink, QPalette.ColorRole.Highlight, QPalette.ColorRole.Accent)

@@ -34,15 +34,16 @@ class Banner(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         faded = self._results.portrait.behind or not self._results.portrait.latest
         large = Text(html.escape(self.sentence), _LARGE, bold=True)
-        if large.width > self.width() - 24:
-            smaller = max(_LARGE * (self.width() - 30) / large.width, 0.7)
+        left = 8 + 8 * look.scale
+        if large.width > self.width() - left - 8:
+            smaller = max(_LARGE * (self.width() - 2 * left) / large.width, 0.7)
             large = Text(html.escape(self.sentence), smaller, bold=True)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), look.colour("paper"))
-            painter.fillRect(QRectF(0, 0, 7, self.height()), look.colour(self._ink))
-            large.draw(painter, 16, 4, "faint" if faded else "text")
+            painter.fillRect(QRectF(0, 0, 0.45 * left, self.height()), look.colour(self._ink))
+            large.draw(painter, left, 4, "faint" if faded else "text")
             small = Text(html.escape(self._basis))
-            small.draw(painter, 16, self.height() - small.height - 4, "faint")
+            small.draw(painter, left, self.height() - small.height - 4, "faint")
 
     def _follow_at_rest(self) -> None:
         """Data come and go without a new verdict."""

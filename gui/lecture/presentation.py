@@ -45,11 +45,13 @@ class Presentation(QWidget):
         Subscripts(self.note)
         self._column.addWidget(self.note)
         self._column.addWidget(self._footer)
-        self.setFont(look.font())
         self.setWindowTitle("Presenting – Gause")
         self._document.opened.connect(self._follow_scene)
 
     def present(self, plots: QWidget) -> None:
+        self.setFont(look.font())  # which depends on the screen
+        self._footer.restyle()
+        self.note.document().setDocumentMargin(5 * look.scale)
         self._column.insertWidget(1, plots, 1)
         plots.show()
         self._show_sliders()
@@ -96,8 +98,9 @@ class _StarredSliders(FieldPage):
         quantities = {**self.model.quantities, self.model.span.name: self.model.span}
         names = [name for name in document.scenario.starred if name in quantities]
         grid, columns = QGridLayout(self), 2 if len(names) == 4 else 3
-        grid.setContentsMargins(16, 0, 16, 0)
-        grid.setHorizontalSpacing(30)
+        gap = round(look.line_height())
+        grid.setContentsMargins(gap * 2 // 3, 0, gap * 2 // 3, 0)
+        grid.setHorizontalSpacing(gap)
         for k, name in enumerate(dict.fromkeys(names[:_MOST_SLIDERS])):
             field = self.number_field(quantities[name])
             field.more.hide()

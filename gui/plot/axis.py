@@ -14,6 +14,7 @@ from gui.widgets.text import Text
 from gui.widgets.theme import look
 
 _TICK, _GAP, _OVERHANG = 4, 2, 8
+_MOST_TICKS = 14
 _SIZES = (0.92, 0.84, 0.76, 0.68, 0.6)
 """Of the numbers, which shrink before they would touch the title."""
 
@@ -115,7 +116,7 @@ class Axis(pg.AxisItem):
     def _ticks(self, low: float, high: float, size: float) -> list[float]:
         low, high = sorted((low, high))
         room = look.line_height() * (1.7 if self.orientation == "left" else 4.6)
-        count = max(size / room, 2.5)
+        count = min(max(size / room, 2.5), _MOST_TICKS)
         if not 1e-300 < high - low < 1e305:
             return []
         if not self.decades or high - low > count / 3:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from engine.pictures.marks import Note
@@ -37,7 +37,7 @@ def paint_notes(
         is_led = note.anchor != (0.5, 0.5) and math.isfinite(y)
         if note.movable:
             point = QPointF(x, y) if is_led else None
-            if not (place := _free_place(home, rect, taken, point, taken[len(spots) :])):
+            if not (place := _free_place(home, rect, taken, point, spots)):
                 continue
             box = place
         taken.append(box)
@@ -67,17 +67,32 @@ def _free_place(
     rect: QRectF,
     taken: Sequence[QRectF],
     point: QPointF | None,
-    notes: Sequence[QRectF],
+    spots: Sequence[QPointF],
 ) -> QRectF | None:
-    """From which a line to the `point` crosses none of the other `notes`."""
+    """From which a line to the `point` crosses nothing else that is `taken`."""
+    others = [
+        other.adjusted(2, 2, -2, -2) for other in taken if point and not other.contains(point)
+    ]
     for across, down in _STEPS:
         box = _inside(home.translated(across * home.width(), down * look.line_height()), rect)
         if any(map(box.adjusted(2, 2, -2, -2).intersects, taken)):
             continue
+        if point and _misleads(box, point, spots):
+            continue
         line = [point + (_nearest(point, box) - point) * (k / 8) for k in range(2, 8) if point]
-        if not any(note.adjusted(2, 2, -2, -2).contains(at) for note in notes for at in line):
+        if not any(other.contains(at) for other in others for at in line):
             return box
     return None
+
+
+def _misleads(box: QRectF, point: QPointF, spots: Sequence[QPointF]) -> bool:
+    """Whether the note would be read as that of another spot, which is beside it."""
+    own = min(_gap(point, box) - 2, look.line_height())
+    return any(_gap(spot, box) < own for spot in spots)
+
+
+def _gap(point: QPointF, box: QRectF) -> float:
+    return QLineF(point, _nearest(point, box)).length()
 
 
 def _nearest(point: QPointF, box: QRectF) -> QPointF:
@@ -88,6 +103,6 @@ def _nearest(point: QPointF, box: QRectF) -> QPointF:
 def _lead(painter: QPainter, point: QPointF, box: QRectF) -> None:
     """A line from a note that had to move to the point that it is about."""
     end = _nearest(point, box)
-    if (length := math.hypot(end.x() - point.x(), end.y() - point.y())) > 10 * look.scale:
+    if (length := _gap(point, box)) > 10 * look.scale:
         painter.setPen(look.colour("faint"))
         painter.drawLine(point + (end - point) * (6 * look.scale / length), end)

@@ -64,7 +64,8 @@ def paint_marks(
             case Dots() | Handle():
                 for k, (x, y) in enumerate(area.pixel_list(mark.x, mark.y)):
                     if isinstance(mark, Handle) and mark.upright:
-                        y = area.top + 9 * look.scale
+                        reach = 9 * look.scale
+                        x, y = min(max(x, area.left + reach), area.right - reach), area.top + reach
                     if abs(x) + abs(y) < 1e5:
                         _dot(painter, at := QPointF(x, y), mark)
                         if _is_avoided(mark, k):

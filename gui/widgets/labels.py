@@ -25,7 +25,9 @@ class InkedLabel(QLabel):
         look.recoloured.connect(self._recolour)
 
     def _recolour(self) -> None:
-        tint(self, self._ink, QPalette.ColorRole.WindowText)
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.WindowText, look.colour(self._ink))
+        self.setPalette(palette)
 
 
 class Caption(QWidget):
@@ -33,8 +35,11 @@ class Caption(QWidget):
 
     def __init__(self, text: str) -> None:
         super().__init__()
-        self.setFont(look.font(_SMALL))
+        self.restyle()
         self.say(text)
+
+    def restyle(self) -> None:
+        self.setFont(look.font(_SMALL))
 
     def say(self, text: str) -> None:
         self._text = re.sub(r" (?=\d+$)", "\N{NO-BREAK SPACE}", text)  # no line of a lone number
@@ -69,13 +74,6 @@ class ErrorLabel(InkedLabel):
             self.message = message
             self.setText(message)
             self.setVisible(bool(message))
-
-
-def tint(widget: QWidget, ink: str, *roles: QPalette.ColorRole) -> None:
-    palette = QPalette()
-    for role in roles:
-        palette.setColor(role, look.colour(ink))
-    widget.setPalette(palette)
 
 
 def tooltip(*lines: str) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
 from PySide6.QtWidgets import (
     QApplication,
@@ -49,7 +49,9 @@ DARK = Palette(
     species=("#56b4e9", "#f58a3c", "#f0e442", "#8fa2ff", "#e57fb0", "#bbbb55"),
     resources=("#2fc79c", "#d994bb", "#b8a688", "#a99cf5"),
 )
-_PRESENTING_SCALE = 1.7
+_LEAST_PRESENTING_SCALE = 1.7
+_SLIDE = QSize(68, 38)
+"""In lines of text. A room sees all of a screen, so more pixels must not mean smaller type."""
 
 
 class Look(QObject):
@@ -83,13 +85,13 @@ class Look(QObject):
     def line_height(self) -> float:
         return _line_height(self.point_size)
 
-    def apply(self, palette: Palette, presenting: bool = False) -> None:
+    def apply(self, palette: Palette, scale: float = 1.0) -> None:
         """The application's font is left alone: only the presentation has the large one."""
         recoloured = palette is not self.palette or not self.point_size
         if not self.point_size:  # a new style would polish every widget anew
             QApplication.setStyle("Fusion")
         self.palette, self._colours = palette, {}
-        self.scale = _PRESENTING_SCALE if presenting else 1.0
+        self.scale = scale
         self.point_size = QApplication.font().pointSizeF() * self.scale
         if recoloured:
             scheme = Qt.ColorScheme.Dark if palette is DARK else Qt.ColorScheme.Light
@@ -114,6 +116,13 @@ class Look(QObject):
         for each in (role.Text, role.WindowText, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, each, self.colour("faint", 0.5))
         return palette
+
+
+def presenting_scale(screen: QSize) -> float:
+    line = _SLIDE.scaled(screen, Qt.AspectRatioMode.KeepAspectRatio).height() / _SLIDE.height()
+    return max(
+        round(line / _line_height(QApplication.font().pointSizeF()), 1), _LEAST_PRESENTING_SCALE
+    )
 
 
 @lru_cache(maxsize=256)

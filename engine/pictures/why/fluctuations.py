@@ -79,8 +79,8 @@ def course_chart(model: Model, comparison: Comparison) -> Chart:
         *tints,
         Curve([0, end], [0, 0], weight=0.5),
         *curves,
-        Note(end, np.inf, text="gains", ink="faint"),
-        Note(end, -np.inf, text="loses", ink="faint"),
+        Note(end, np.inf, text="gains", ink="faint", movable=True),
+        Note(end, -np.inf, text="loses", ink="faint", movable=True),
     ]
     y_range = -rounded_up(slack - low), rounded_up(high + slack)
     across = "Generation" if model.in_generations else "Time"

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.pictures.line_breaks import halves
+from engine.pictures.line_breaks import halves, pieces
 
 
 def test_a_formula_is_broken_at_the_sign_nearest_its_middle():
@@ -22,3 +22,13 @@ def test_a_formula_is_broken_at_the_sign_nearest_its_middle():
 )
 def test_it_is_never_broken_within_brackets_or_before_its_first_term(latex):
     assert halves(latex) == ()
+
+
+def test_as_a_last_resort_it_is_broken_between_cases_or_factors():
+    cases = r"f = \begin{cases}a \, b & \text{if } \, x < 1 \\ 0 & \text{otherwise}\end{cases}"
+    head, first, second = pieces(cases)
+    assert (head, second) == ("f =", r"\quad {} 0, \quad \text{otherwise}")
+    assert halves(first) == (r"\quad {} a \, b,", r"\quad {} \text{if } \, x < 1")
+    assert pieces(halves(first)[1]) == ()
+    product = r"\quad {} + K(a \, u) \, p(S \, u)"
+    assert pieces(product) == (r"\quad {} + K(a \, u)", r"\quad {} \quad {} \times p(S \, u)")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from engine.model.editing import blank, with_equations
+from engine.model.titles import with_subscripts
 from engine.pictures.marks import Area, Bands, Curve
 from engine.pictures.nutrients import nutrients_from_equations
 from engine.pictures.phase_plane import Plane, field_marks
@@ -24,6 +25,19 @@ def test_bad_seasons_are_shaded():
     drawn = strips(finish(lambda stop: simulate(scenario, stop)), (0, 12), log=False)
     (bands,) = (mark for mark in drawn[0].marks if isinstance(mark, Bands))
     np.testing.assert_allclose([bands.x, bands.y], [[0, 5, 10], [2, 7, 12]])
+
+
+def test_where_two_species_shades_meet_there_is_one_grey_shade():
+    scenario = built("periodic-harvest", d1=0.25, w1=0.5, d2=0.5, w2=0.5).lasting(1)
+    drawn = strips(finish(partial(simulate, scenario)), (0, 1), log=False)
+    bands = {m.ink: [*m.x, *m.y] for m in drawn[0].marks if isinstance(m, Bands)}
+    expected = {"species 0": [0.25, 0.5], "faint": [0.5, 0.75], "species 1": [0.75, 1]}
+    assert bands == {ink: pytest.approx(ends) for ink, ends in expected.items()}
+
+
+def test_on_the_screen_only_numbered_states_get_subscripts():
+    model = with_equations(blank(), "N1' = -N1\na' = k2 - a", "", blank()).model
+    assert with_subscripts(model, "a cycle of N1, N12 and k2") == "a cycle of N₁, N12 and k2"
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import asyncio
 import subprocess
 import sys
 
-from PySide6.QtCore import QByteArray, QMimeData, QPointF, Qt, QUrl
+import pytest
+from PySide6.QtCore import QByteArray, QMimeData, QPointF, QSize, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from engine.files.catalogue import example, open_file, open_source
@@ -14,7 +15,7 @@ from gui.app.window import MainWindow
 from gui.document.files import recent_files
 from gui.lecture.gallery import Gallery
 from gui.widgets.settings import settings
-from gui.widgets.theme import look
+from gui.widgets.theme import look, presenting_scale
 
 from driving import (
     answer,
@@ -240,3 +241,19 @@ async def test_a_long_value_fits_its_box_when_presenting(window):
     box = window.presentation.sliders.fields["a12"].box
     assert box.text().startswith("0.00238")
     assert box.fontMetrics().horizontalAdvance(box.text()) < box.width()
+
+
+@in_window("sarma-1-1")
+async def test_a_presentation_looks_the_same_on_a_screen_with_more_pixels(window, monkeypatch):
+    sizes = []
+    for screen in (QSize(1920, 1080), QSize(3840, 2160)):
+        monkeypatch.setattr(
+            "gui.app.window.presenting_scale", lambda _, s=screen: presenting_scale(s)
+        )
+        await command(window, "present")
+        slider = window.presentation.sliders.fields["a12"].slider
+        note = window.presentation.note
+        sizes.append([look.line_height(), slider.sizeHint().height(), note.fontMetrics().height()])
+        await command(window, "present")
+    assert sizes[1] == pytest.approx([2 * size for size in sizes[0]], rel=0.1)
+    assert sizes[1][0] > 2160 / 40 and look.scale == 1

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.files.catalogue import example, open_source
 from engine.files.lecture_file import lecture_text, parse_lecture
-from engine.pictures.marks import Curve
+from engine.pictures.marks import Curve, Note
 from gui.app.window import MainWindow
 from gui.panels.base.layouts import LAYOUTS, USUAL, Arrangement
 from gui.panels.base.plot_panel import PlotPanel
@@ -62,7 +62,7 @@ async def test_on_a_projector_the_plots_get_two_fifths_and_the_text_can_be_read(
     await command(window, "four")
     await command(window, "text")
     await settled(window)
-    assert plots_in_view(window) == MAIN and drawing_share(window) >= 0.4
+    assert plots_in_view(window) == MAIN and drawing_share(window) >= 0.5
     header = window.panels["outcome-map"].header
     assert header.height() == header.row_height and header.more.isVisible()
     assert header.childAt(header.more.geometry().center()) is header.more
@@ -70,6 +70,29 @@ async def test_on_a_projector_the_plots_get_two_fifths_and_the_text_can_be_read(
     await settled(window)
     controls = [child for child in header.controls.children() if child.isVisible()]
     assert all(header.controls.rect().contains(child.geometry()) for child in controls)
+
+
+@in_window("sarma-1-1")
+async def test_the_fullest_examples_also_give_their_plots_two_fifths(window):
+    window.resize(1366, 768)
+    for name in ("hsu-zhao-2", "substrate-inhibition", "niches", "gauses-practical"):
+        window.document.load([example(name)])
+        await settled(window)
+        assert window.docks.text.isVisible() and drawing_share(window) >= 0.4, name
+
+
+@in_window("unseen-predator")
+async def test_in_a_short_window_the_long_texts_take_turns(window):
+    def unfolded():
+        return [name for name in ("verdict", "editor", "fit") if window.panels[name].in_view]
+
+    window.resize(1366, 768)
+    await settled(window)
+    assert unfolded() == ["fit"] and window.panels["fit"].height() > 300
+    window.panels["verdict"].header.title.click()
+    assert unfolded() == ["verdict"]
+    window.resize(1366, 1100)
+    await until(lambda: unfolded() == ["verdict", "fit"])
 
 
 @in_window("sarma-1-1")
@@ -148,6 +171,19 @@ async def test_the_legend_keeps_its_height_and_the_readout_does_not_outlive_an_e
     assert plot.view.sceneBoundingRect() == place and hidden == 12 - len(shown) > 0
     mouse(canvas.viewport(), "hover", QPoint(30, 8))
     assert canvas.legend.entries()[1] == 0 and plot.view.sceneBoundingRect() == place
+
+
+@in_window("sarma-1-1")
+async def test_a_full_legend_first_leaves_out_what_is_named_in_the_plot(window):
+    canvas = window.panels["trajectory"].canvas
+    labels = [f"A long entry, number {k}" for k in range(12)]
+    curves = [Curve([], [], label=label) for label in labels]
+    canvas.plots[0].show_marks([*curves, *(Note(1, 1, text=label) for label in labels[:10])])
+    canvas.finish()
+    shown, hidden = canvas.legend.entries()
+    assert [entry.sample.label for entry in shown] == labels[10:] and hidden == 0
+    mouse(canvas.viewport(), "hover", QPoint(30, 8))
+    assert len(canvas.legend.entries()[0]) == 12
 
 
 @in_window()
