@@ -154,7 +154,7 @@ class NumberField(QWidget):
     def _set_sizes(self) -> None:
         metrics = QFontMetrics(look.font())
         self._symbol.setFont(look.font(1.15))
-        self._symbol.setMinimumWidth(metrics.horizontalAdvance("N₂(0)"))
+        self._symbol.setMinimumWidth(metrics.horizontalAdvance("m₂₂"))
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + _FRAME)
         self.more.setFixedWidth(metrics.height() + 2)
         self.reset.setFixedSize(metrics.height() + 2, metrics.height())

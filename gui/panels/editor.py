@@ -60,7 +60,7 @@ class EditorPanel(Panel):
         self.document.changed.connect(self.refresh)
         look.recoloured.connect(self._recolour)
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(look.font(1.08).pointSizeF())
+        font.setPointSizeF(look.font().pointSizeF())
         self.text.setFont(font)
 
     @staticmethod

@@ -53,16 +53,16 @@ class Axis(pg.AxisItem):
         line = QFontMetricsF(look.font())
         if self.orientation == "left":
             numbers = line.horizontalAdvance("0.001")
-            self.setWidth(numbers + line.height() + _TICK + _GAP if self._titles else _TICK)
+            self.setWidth(_tick() + (numbers + line.height() + _GAP) * bool(self._titles))
         else:
-            self.setHeight(2 * line.height() + 1 if self._titles else 3)
+            self.setHeight(_tick() - 1 + (2 * line.height() - 2) * bool(self._titles))
         self.resizeEvent()
         self.update()
 
     def resizeEvent(self, event: Any = None) -> None:
         """The numbers at its ends reach beyond it."""
         line, is_upright = look.line_height(), self.orientation == "left"
-        beyond = (0, -line, 0, line) if is_upright else (-2 * line, 0, 2 * line, _TICK)
+        beyond = (0, -line, 0, line) if is_upright else (-2 * line, 0, 2 * line, _tick())
         self.prepareGeometryChange()
         self._bounds = self.rect().adjusted(*beyond)
 
@@ -78,7 +78,7 @@ class Axis(pg.AxisItem):
         is_upright = self.orientation == "left"
         values = self._ticks(low, high, height if is_upright else width)
         shares = [(value - low) / (high - low) for value in values]
-        painter.setPen(look.colour("faint"))
+        painter.setPen(look.hairline("faint"))
         numbers = self._numbers(values) if self._titles else [""] * len(values)
         if is_upright:
             self._paint_upright(painter, [(1 - share) * height for share in shares], numbers)
@@ -88,9 +88,12 @@ class Axis(pg.AxisItem):
     def _paint_upright(self, painter: QPainter, ticks: list[float], numbers: list[str]) -> None:
         edge, height, title = self.width() - 1, self.height(), Text(self.title)
         painter.drawLines(
-            [QLineF(edge, 0, edge, height), *(QLineF(edge - _TICK + 1, y, edge, y) for y in ticks)]
+            [
+                QLineF(edge, 0, edge, height),
+                *(QLineF(edge - _tick() + 1, y, edge, y) for y in ticks),
+            ]
         )
-        right = edge - _TICK
+        right = edge - _tick()
         room = right - (look.line_height() + _GAP) * bool(self.title)
         for size in _SIZES:
             texts = [Text(number, size) for number in numbers]
@@ -106,12 +109,12 @@ class Axis(pg.AxisItem):
 
     def _paint_level(self, painter: QPainter, ticks: list[float], numbers: list[str]) -> None:
         width, title = self.width(), Text(self.title)
-        painter.drawLines([QLineF(0, 0, width, 0), *(QLineF(x, 0, x, _TICK - 1) for x in ticks)])
+        painter.drawLines([QLineF(0, 0, width, 0), *(QLineF(x, 0, x, _tick() - 1) for x in ticks)])
         for x, number in zip(ticks, numbers, strict=True):
             text = Text(number, _SIZES[0])
             left = min(x - text.width / 2, width + _OVERHANG * look.scale - text.width)
-            text.draw(painter, left, _GAP + 1)
-        title.draw(painter, (width - title.width) / 2, look.line_height())
+            text.draw(painter, left, _tick() - 1)
+        title.draw(painter, (width - title.width) / 2, look.line_height() + _tick() - _TICK)
 
     def _ticks(self, low: float, high: float, size: float) -> list[float]:
         low, high = sorted((low, high))
@@ -139,6 +142,10 @@ class Axis(pg.AxisItem):
             if len(set(texts)) == len(texts):
                 break
         return texts
+
+
+def _tick() -> int:
+    return round(_TICK * look.scale)
 
 
 def _round_values(low: float, high: float, least_step: float) -> list[float]:

@@ -16,7 +16,7 @@ from gui.plot.painting import paint_marks
 from gui.widgets.text import Text
 from gui.widgets.theme import look
 
-_SAMPLE, _GAP, _MARGIN = 16, 10, 6
+_SAMPLE, _GAP, _MARGIN = 16, 10, 5
 _SIZES = (1.0, 0.92, 0.85)
 """Of the type, which shrinks before it takes another row."""
 
@@ -109,12 +109,13 @@ class Legend(pg.GraphicsWidget):
 
 
 def _flowed(samples: Iterable[Mark], width: float, size: float) -> list[_Entry]:
-    entries, x, row = [], float(_MARGIN), 0
+    entries: list[_Entry] = []
+    x, row = _MARGIN * look.scale, 0
     for sample in samples:
         text = Text(sample.label, size)
         length = (_SAMPLE + 4) * look.scale + text.width
-        if x > _MARGIN and x + length > width:
-            x, row = _MARGIN, row + 1
+        if entries and x + length > width:
+            x, row = _MARGIN * look.scale, row + 1
         entries.append(_Entry(sample, text, x, row))
         x += length + _GAP * look.scale
     return entries

@@ -23,15 +23,16 @@ def paint_notes(
 ) -> None:
     """`spots` are the pixels of points that a movable note must not cover."""
     radius = 7 * look.scale
+    spots = list({(p.x() // radius, p.y() // radius): p for p in spots}.values())  # thins a cloud
     taken = [QRectF(p.x() - radius, p.y() - radius, 2 * radius, 2 * radius) for p in spots]
-    rect = area.rect
+    rect, across, down = area.rect, 3 + 2 * look.scale, 1 + look.scale  # the padding
     for note in notes:
         x, y = area.pixel(note.x, note.y)
         in_height = math.isinf(note.y) or rect.top() - 2 <= y <= rect.bottom() + 2
         if not (in_height and rect.left() - 2 <= x <= rect.right() + 2):
             continue
-        text = _wrapped(note, min(rect.width() - 16, abs(note.room * area.across) - 6))
-        home = QRectF(0, 0, text.width + 10, text.height + 4)
+        text = _wrapped(note, min(rect.width() - 2 * across - 6, abs(note.room * area.across) - 6))
+        home = QRectF(0, 0, text.width + 2 * across, text.height + 2 * down)
         home.moveTo(x - note.anchor[0] * home.width(), y - note.anchor[1] * home.height())
         home = box = _inside(home, rect)
         is_led = note.anchor != (0.5, 0.5) and math.isfinite(y)
@@ -47,7 +48,7 @@ def paint_notes(
             painter.setPen(look.colour("rule", note.boxed))
             painter.setBrush(look.colour("paper", 0.9 if note.boxed else 0.7))
             painter.drawRoundedRect(box, 3, 3)
-        text.draw(painter, box.left() + 5, box.top() + 2, note.ink)
+        text.draw(painter, box.left() + across, box.top() + down, note.ink)
 
 
 def _wrapped(note: Note, room: float) -> Text:
@@ -104,5 +105,5 @@ def _lead(painter: QPainter, point: QPointF, box: QRectF) -> None:
     """A line from a note that had to move to the point that it is about."""
     end = _nearest(point, box)
     if (length := _gap(point, box)) > 10 * look.scale:
-        painter.setPen(look.colour("faint"))
+        painter.setPen(look.hairline("faint"))
         painter.drawLine(point + (end - point) * (6 * look.scale / length), end)

@@ -26,7 +26,6 @@ from gui.plot.strokes import draw_curve, draw_segments
 from gui.widgets.theme import look
 
 LINE_WIDTH = 2.0
-_CLOUD_STRIDE = 10
 _MOST_ROUND = 600
 """More points than these are specks, which are faster."""
 
@@ -62,13 +61,13 @@ def paint_marks(
             case Specks():
                 _specks(painter, area, mark)
             case Dots() | Handle():
-                for k, (x, y) in enumerate(area.pixel_list(mark.x, mark.y)):
+                for x, y in area.pixel_list(mark.x, mark.y):
                     if isinstance(mark, Handle) and mark.upright:
                         reach = 9 * look.scale
                         x, y = min(max(x, area.left + reach), area.right - reach), area.top + reach
                     if abs(x) + abs(y) < 1e5:
                         _dot(painter, at := QPointF(x, y), mark)
-                        if _is_avoided(mark, k):
+                        if _is_avoided(mark):
                             spots.append(at)
             case Note():
                 notes.append(mark)
@@ -76,11 +75,9 @@ def paint_marks(
         paint_notes(painter, area, notes, spots)
 
 
-def _is_avoided(mark: Dots | Handle, k: int) -> bool:
-    """Whether notes make way for its point `k`. A few points stand for a whole cloud."""
-    if isinstance(mark, Dots) and mark.shape == "small":
-        return not mark.label and k % _CLOUD_STRIDE == 0
-    return isinstance(mark, Handle) or bool(mark.label)
+def _is_avoided(mark: Dots | Handle) -> bool:
+    """By notes: a point that the legend names, or a cloud, whose dots it names only together."""
+    return isinstance(mark, Handle) or bool(mark.label) != (mark.shape == "small")
 
 
 def _polygon(points: Iterable[tuple[float, float]]) -> QPolygonF:
@@ -152,8 +149,9 @@ def _specks(painter: QPainter, area: PlotArea, specks: Specks) -> None:
 
 def _dot(painter: QPainter, at: QPointF, mark: Dots | Handle) -> None:
     colour, shape = look.colour(mark.ink), mark.shape if isinstance(mark, Dots) else "handle"
-    radius = {"small": 2.2, "handle": 6.5}.get(shape, 4.8) * look.scale
-    painter.setPen(QPen(colour, 1.5 * look.scale))
+    radius = {"small": 2.95, "handle": 6.5}.get(shape, 4.8) * look.scale
+    is_plain = shape == "small"  # there may be thousands, and an outline is slow
+    painter.setPen(QPen(Qt.PenStyle.NoPen) if is_plain else QPen(colour, 1.5 * look.scale))
     painter.setBrush(colour if shape in ("filled", "small", "diamond") else look.colour("paper"))
     if shape == "diamond":
         corners = (radius, 0), (0, radius), (-radius, 0), (0, -radius)

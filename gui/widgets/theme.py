@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPalette, QPen
 from PySide6.QtWidgets import (
     QApplication,
 )
@@ -78,6 +78,9 @@ class Look(QObject):
             self._colours[ink, opacity] = colour = QColor(name)
             colour.setAlphaF(opacity)
         return self._colours[ink, opacity]
+
+    def hairline(self, ink: str) -> QPen:
+        return QPen(self.colour(ink), max(self.scale // 1.5, 1))
 
     def font(self, relative: float = 1.0, bold: bool = False) -> QFont:
         return sized_font(self.point_size * relative, bold)

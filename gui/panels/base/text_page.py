@@ -1,8 +1,10 @@
 """A page of text, formulas and tables, painted directly because it changes with every drag."""
 
 import html
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QLinearGradient, QPainter, QPaintEvent, QResizeEvent
@@ -18,7 +20,7 @@ from gui.widgets.theme import look
 
 _MARGIN = 5
 _GRID_SIZES = (1.0, 0.92, 0.85)
-"""Of a table's type, which shrinks before the table has to be scrolled."""
+"""Of a table's type, which shrinks before the table is wrapped or scrolled."""
 _SMALLEST_ZOOM, _UNBROKEN_ZOOM = 0.72, 0.8
 """Of formulas. One that would shrink below the second is broken, where it can be."""
 
@@ -188,13 +190,10 @@ class TextPage(QAbstractScrollArea):
 
     def _grid(self, block: Grid, y: float, width: int) -> float:
         line = look.line_height()
-        for size in _GRID_SIZES:
+        for last, size in product((math.inf, 5 * line), _GRID_SIZES):  # the last column may wrap
             cells = [[Text(cell, size) for cell in row] for row in block.rows]
             widths = [max(text.width for text in column) for column in zip(*cells, strict=True)]
-            if (
-                sum(widths[:-1]) + min(widths[-1], 5 * line) + 0.45 * line * (len(widths) - 1)
-                <= width
-            ):
+            if sum(widths[:-1]) + min(widths[-1], last) + 0.45 * line * (len(widths) - 1) <= width:
                 break
         gap = max(min((width - sum(widths)) / len(widths), line), 0.45 * line)
         lefts = [_MARGIN + sum(widths[:k]) + k * gap for k in range(len(widths))]
