@@ -138,7 +138,7 @@ class Cells:
             seen.append((parts, sets.points))
             rates = invasion_rates(system, sets, residents(system, cells, sets))
             signatures = _signatures(system, sets, len(cells))
-            if not self._with_motions:
+            if self.is_costly and not self._with_motions:  # only then is there a draft
                 each, codes = firsts(signatures), _likely_codes(system, sets, rates)
                 each = each[codes[each] != UNDECIDED.code]
                 self._guesses |= zip(

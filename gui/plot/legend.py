@@ -16,7 +16,7 @@ from gui.plot.painting import paint_marks
 from gui.widgets.text import Text
 from gui.widgets.theme import look
 
-_SAMPLE, _GAP, _MARGIN = 16, 10, 5
+_SAMPLE, _TALLEST, _GAP, _MARGIN = 16, 15, 10, 5
 _SIZES = (1.0, 0.92, 0.85)
 """Of the type, which shrinks before it takes another row."""
 
@@ -47,7 +47,7 @@ class Legend(pg.GraphicsWidget):
 
     @staticmethod
     def row_height() -> float:
-        return round(look.line_height()) + 1
+        return round(max(look.line_height() + 1, _TALLEST * look.scale))
 
     def describe(self, marks: Iterable[Mark]) -> bool:
         """List the marks that have labels. Say whether that changed anything."""
@@ -98,7 +98,7 @@ class Legend(pg.GraphicsWidget):
         if self._is_open:
             painter.fillRect(self.rect(), look.colour("paper"))
         for sample, text, x, row in entries:
-            middle = (row + 0.5) * line + 1
+            middle = (row + 0.5) * line + 0.5
             swatch = QRectF(x, middle - 5.5 * scale, _SAMPLE * scale, 11 * scale)
             paint_marks(painter, PlotArea(swatch, (0, 1), (0, 1)), [sample])
             text.draw(painter, swatch.right() + 4 * scale, middle - text.height / 2)
