@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 import uuid
 
 import numpy as np
@@ -23,6 +24,7 @@ from engine.files.catalogue import example, example_ids
 from engine.files.folders import settings_folder
 from engine.pictures.marks import Curve
 from gui.app.failures import Failures
+from gui.document.results import LiveResult
 from gui.panels.base.plot_panel import PlotPanel
 from gui.panels.base.scan_panel import ScanPanel
 from tools.events import enter, mouse, press
@@ -303,3 +305,19 @@ async def test_a_floating_dock_waits_behind_the_presentation(window):
     await settled(window)
     assert dock.isVisible() and dock.isWindow()
     assert {name for name, panel in window.panels.items() if panel.in_view} == before
+
+
+@in_window("sarma-1-1")
+async def test_a_late_result_says_nothing_once_the_window_has_closed(window):
+    def endless(stop):
+        while True:
+            stop.check()
+            time.sleep(0.001)
+        yield
+
+    live, heard = LiveResult(window.results), []
+    live.updated.connect(lambda: heard.append(live.behind))
+    live.ask("anything", endless)
+    await window.results.close()
+    await until(lambda: live.behind)
+    assert heard == []
