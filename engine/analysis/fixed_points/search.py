@@ -129,9 +129,11 @@ class _Search:
     def _newcomers(self, below: Solution, size: int) -> tuple[Points, Floats]:
         """Each fixed point with each absent species added, at its size elsewhere; its growth."""
         known, cells = below.points, self._cells
-        elsewhere = np.full(cells.y.shape, -np.inf)
+        # By the cells' numbers, which have gaps where some could not be analysed.
+        elsewhere = np.full((cells.cell.max(initial=0) + 1, cells.y.shape[1]), -np.inf)
         np.maximum.at(elsewhere, known.cell, np.where(known.present, known.y, -np.inf))
-        elsewhere = np.where(np.isfinite(elsewhere), elsewhere, cells.y)
+        largest = elsewhere[cells.cell]
+        elsewhere[cells.cell] = np.where(np.isfinite(largest), largest, cells.y)
         rows, added = np.nonzero(~known.present[:, self._system.model.first_states])
         guesses, new = known[rows], self._system.members[added]
         guesses = guesses.moved(

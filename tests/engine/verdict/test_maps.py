@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from engine.analysis.attractors.basins import basin_map
 from engine.analysis.outcome import BISTABLE, BOTH, EXTINCTION, INVALID, WINS, Outcome
 from engine.errors import InputError
+from engine.model.editing import blank, with_equations
 from engine.model.scan import Scan
 from engine.stopping import Stop, Stopped, finish
 from engine.verdict.outcome_map import outcome_map
@@ -214,3 +215,12 @@ def test_a_cell_that_is_left_at_two_attractors_has_the_verdicts_outcome():
     ]
     assert BISTABLE.code in found.codes
     assert found.codes.tolist() == verdicts
+
+
+def test_cells_that_cannot_be_analysed_leave_the_others_their_outcomes():
+    """The period is right only where w is whole. There the mean growth, r, decides."""
+    scenario = with_equations(blank(), "x' = x (r + sin(w t) - x)", "2 pi", blank())
+    found = mapped(scenario, ("w=0.5:2", "r=-1.5:1.5"), 4)
+    kinds = [[Outcome.from_code(int(code)).word for code in row] for row in found.codes]
+    assert [row[1::2] for row in kinds] == [["extinction"] * 2] * 2 + [["persistence"] * 2] * 2
+    assert {kind for row in kinds for kind in row[::2]} <= {"undecided", "invalid"}
