@@ -125,6 +125,8 @@ def _valid(scenario: Scenario, name: str) -> Interval:
 def _within(free: Free, valid: Interval) -> Interval:
     if max(free.low, valid.low) >= min(free.high, valid.high):
         raise InputError(f"{free.name} must be {valid}, which its bounds rule out.", free.name)
+    if max(free.low, -free.high) > _WIDEST / 10:
+        raise InputError(f"the bounds of {free.name} leave only sizes beyond 1e299.", free.name)
     return Interval(
         max(free.low, valid.low),
         min(free.high, valid.high),

@@ -178,6 +178,7 @@ def test_a_fit_that_fails_is_no_result():
         ("k", 9, "Did you mean 'K'"),
         ("r=2:1", 9, "from a lower to a higher"),
         ("r=2", 9, "write bounds as"),
+        ("r=1e300:", 9, "leave only sizes beyond"),
         ("N=-5:-1", 9, "N must be greater than 0"),
         ("", 9, "Nothing is free"),
         ("r,K,N", 3, "more counts than free values"),
