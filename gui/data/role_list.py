@@ -4,7 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QPoint, QSize, Qt, Signal
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPoint,
+    QSize,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QInputDialog, QMenu, QTreeWidget, QTreeWidgetItem
 
@@ -42,7 +51,7 @@ class RoleList(QTreeWidget):
         self.setUniformRowHeights(True)
         self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(_HOLDS, QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setSectionResizeMode(_HOLDS, QHeaderView.ResizeMode.Fixed)
         self.header().setMinimumSectionSize(90)
 
     def show_understanding(self, found: Understanding, model: Model) -> None:
@@ -62,10 +71,14 @@ class RoleList(QTreeWidget):
                 item.setForeground(column, look.colour("text" if ink else "faint"))
             item.setSizeHint(_NAME, QSize(0, round(look.line_height()) + 8))
             item.setBackground(_HOLDS, look.colour(ink or "paper", 0.25))
+        self.resizeColumnToContents(_HOLDS)  # once: Qt's own mode would do it for every cell
 
     def select(self, names: Sequence[str]) -> None:
+        wanted, rows, flags = set(names), QItemSelection(), QItemSelectionModel.SelectionFlag
         for item, name in zip(self._items(), self._names, strict=True):
-            item.setSelected(name in names)
+            if name in wanted:
+                rows.select(index := self.indexFromItem(item), index)
+        self.selectionModel().select(rows, flags.ClearAndSelect | flags.Rows)
         for item in self.selectedItems()[:1]:
             self.scrollToItem(item)
 
