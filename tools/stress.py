@@ -4,6 +4,7 @@ import asyncio
 import gc
 import operator
 import random
+import re
 import sys
 import tempfile
 import threading
@@ -197,6 +198,8 @@ async def stress(actions: int, seed: int) -> Findings:
                     await _use(User(window, chance, Path(folder)), count, findings)
     finally:
         sys.excepthook = hook
+    for log in settings_folder().glob("*.log"):  # a job's fault is on the screen only for a while
+        findings.faults += re.split(r"(?m)^\d{4}-.*\n", log.read_text(encoding="utf-8"))[1:]
     findings.faults += [
         f"leaked {t.name}" for t in threading.enumerate() if t.name.startswith("gause")
     ]
@@ -206,8 +209,6 @@ async def stress(actions: int, seed: int) -> Findings:
 def main(actions: int = 10_000, seed: int = 1) -> int:
     with conditions(), virtual_screen():
         findings = run(stress(actions, seed))
-        for log in settings_folder().glob("*.log"):  # the folder goes with the screen
-            print(log.read_text(encoding="utf-8"))
     for fault, count in Counter(findings.faults).items():
         print(f"{count} × {fault}")
     pauses = sorted(findings.pauses, reverse=True)
