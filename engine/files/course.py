@@ -91,6 +91,8 @@ def _lecture_scene(step: dict[str, Any]) -> Scenario:
     scene = example(step["example"])
     if "open" in step:
         scene = scene.viewed(WINDOW, open=step["open"], layout=None)
+    if len(scene.open_panels) == 2 and "layout" not in scene.views[WINDOW]:
+        scene = scene.viewed(WINDOW, layout="stacked")  # whichever one the user chose last
     own = scene.note.partition("\n\n")[0]
     note = f"{step['lead']}\n\n{own}\n\nFrom the example “{scene.title}”."
     return replace(scene, title=step["title"], note=note)

@@ -117,8 +117,8 @@ def with_map_on_the_cloud(scenario: Scenario) -> Scenario:
     axes = chosen_scans(scenario, [settings.get("x", ""), settings.get("y", "")], spare)
     for key, axis in zip("xy", axes, strict=False):
         if axis.name in columns:
-            low, high = np.percentile([*columns[axis.name], scenario.values[axis.name]], [1, 99])
-            room = max(high - low, 0.3 * abs(high)) or 1.0
+            low, high = np.percentile([*columns[axis.name], scenario.values[axis.name]], [5, 95])
+            room = max(1.5 * (high - low), 0.3 * abs(high)) or 1.0
             ends = max(low - room, 0.0 if low >= 0 else -np.inf), high + room
             low, high = (float(f"{end:.2g}") for end in ends)
             near = Scan(axis.name, low, high)
@@ -163,12 +163,15 @@ def _chart(
     found: Comparison, e: int, up: str, y_range: tuple[float, float], marks: list[Mark]
 ) -> Chart:
     seen, data = found.observations, found.data
-    name = ", ".join(filter(None, [seen.names[e][:40], "simulated" * data.is_simulated]))
+    name = seen.names[e][:40]
     title = Note(seen.origins[e], np.inf, text=f"<b>{html.escape(name)}</b>", anchor=(0, 0))
     across = time_title(found.scenario.model) + html.escape(f" ({data.time_unit})") * bool(
         data.time_unit
     )
     span = extent(seen.origins[e], seen.origins[e] + seen.spans[e], from_zero=False)
+    key = Dots([], [], ink="paper", label="<b>Simulated counts</b>")
     low, high = y_range
     roomy = low, high + 0.1 * (high - low) * bool(name)
-    return Chart(across, up, span, roomy, [*marks, *[title] * bool(name)])
+    return Chart(
+        across, up, span, roomy, [*[key] * data.is_simulated, *marks, *[title] * bool(name)]
+    )

@@ -26,6 +26,7 @@ class Fitter(QObject):
         self._asked: object = None
         self.progress: Progress | None = None  # while it runs
         self.problem = ""  # why the last attempt gave no fit
+        self.objection = ""  # to what is typed as the bounds, which the scene therefore lacks
         self._live.updated.connect(self._receive)
         self._document.changed.connect(self._follow_scene)
         self._document.opened.connect(self._forget)
@@ -38,6 +39,8 @@ class Fitter(QObject):
     def toggle(self) -> None:
         if self.progress:
             self._end("The fit was stopped, so nothing has changed.")
+        elif self.objection:
+            self._end(self.objection)
         elif self._document.scenario.data:
             self.progress, self.problem = Progress("Starting", 0.0, {}), ""
             self._asked = self._question()

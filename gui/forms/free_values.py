@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFrame,
@@ -31,6 +31,8 @@ class _Row(NamedTuple):
 
 
 class FreeValues(QScrollArea):
+    objected = Signal(str)  # why what is typed cannot be used; empty once it can
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -54,7 +56,7 @@ class FreeValues(QScrollArea):
         if plan == self._shown:
             return
         self._shown, free = plan, {each.name: each for each in plan.free}
-        self.error_label.say("")
+        self._object("")
         self.t0.setText("" if plan.t0 is None else number_text(plan.t0))
         for name, row in self.rows.items():
             row.tick.setChecked(name in free or name in blanks)
@@ -62,6 +64,16 @@ class FreeValues(QScrollArea):
             for box, text in ((row.low, low), (row.high, high)):
                 box.setText(text)
                 box.setEnabled(row.tick.isChecked())
+
+    def forget(self) -> None:
+        """What was typed and refused."""
+        self._shown = None
+        self._object("")
+
+    def _object(self, message: str) -> None:
+        message = message.replace("the ", "The ", message.startswith("the "))
+        self.error_label.say(message)
+        self.objected.emit(message)
 
     def _build(self, names: list[str], blanks: list[str]) -> None:
         model, page = self._document.scenario.model, QWidget()
@@ -110,10 +122,10 @@ class FreeValues(QScrollArea):
             seen = observations_of(scenario, scenario.data, plan.scale, wanted.t0)
             unknowns_of(scenario, seen, free)
         except InputError as error:
-            self.error_label.say(str(error))
+            self._object(str(error))
             self.verticalScrollBar().setValue(0)
             return
-        self.error_label.say("")
+        self._object("")
         if wanted != plan:
             self._document.edit(lambda scenario: scenario.viewed(VIEW, **wanted.settings))
 

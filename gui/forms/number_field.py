@@ -41,6 +41,7 @@ class NumberField(QWidget):
             ErrorLabel(),
         )
         self._shown: tuple[float, SliderRange, bool, float] | None = None
+        self._metrics = QFontMetrics(look.font())  # it keeps these while another is presented
         self._lay_out()
         self._describe()
         self._set_sizes()
@@ -105,7 +106,7 @@ class NumberField(QWidget):
 
     def _fitting(self, value: float) -> str:
         """With as many digits as the box has room for, since a cut would hide an exponent."""
-        metrics, room = QFontMetrics(look.font()), self.box.width() - _FRAME
+        metrics, room = self._metrics, self.box.width() - _FRAME
         texts = (show_number(value, digits) for digits in range(7, 1, -1))
         return next(
             (t for t in texts if metrics.horizontalAdvance(t) <= room), show_number(value, 1)
@@ -152,7 +153,7 @@ class NumberField(QWidget):
             part.setAccessibleName(f"{quantity.name}, {quantity.meaning}: {role}")
 
     def _set_sizes(self) -> None:
-        metrics = QFontMetrics(look.font())
+        metrics = self._metrics
         self._symbol.setFont(look.font(1.15))
         self._symbol.setMinimumWidth(metrics.horizontalAdvance("m₂₂"))
         self.box.setFixedWidth(metrics.horizontalAdvance("0.000000") + _FRAME)

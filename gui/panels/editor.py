@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
-from PySide6.QtWidgets import QFrame, QLineEdit, QPlainTextEdit, QTextEdit, QToolButton
+from PySide6.QtGui import QTextCharFormat, QTextCursor
+from PySide6.QtWidgets import QLineEdit, QTextEdit, QToolButton
 
 from engine.errors import EquationError, InputError
 from engine.files.built_ins import is_built_in
 from engine.model.editing import carried_over, likely_slip, typed_period, with_equations
 from engine.model.scenario import Scenario
+from gui.forms.equation_box import EquationBox
 from gui.forms.highlighter import Highlighter, utf16_length
 from gui.forms.role_menu import RoleMenu
 from gui.panels.base.panel import Panel, Services
@@ -26,10 +27,8 @@ class EditorPanel(Panel):
     place = ("bottom right", 1)
 
     def __init__(self, services: Services) -> None:
-        self.text = QPlainTextEdit(tabChangesFocus=True)
+        self.text = EquationBox()
         super().__init__(services, self.text)
-        self.text.setFrameShape(QFrame.Shape.NoFrame)
-        self.text.setAccessibleName("The equations")
         self.period = QLineEdit()
         self.period.setToolTip(tooltip("The length of the seasons' cycle, such as 2 pi/w"))
         self.add_control(self.period, "Period", stretch=True)
@@ -59,9 +58,6 @@ class EditorPanel(Panel):
         self.document.leaving.connect(self._finish_typing)
         self.document.changed.connect(self.refresh)
         look.recoloured.connect(self._recolour)
-        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPointSizeF(look.font().pointSizeF())
-        self.text.setFont(font)
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:

@@ -30,10 +30,11 @@ class FitPanel(Panel):
         self._add_page(self.free_values, "What is free", "Tick what a fit may change")
         self._add_page(self.page, "Estimates", "The fitted values, and how sure each is")
         self._fitter.updated.connect(self.refresh)
-        self._fitter.began_or_ended.connect(partial(self._turn_to, self.page))
+        self._fitter.began_or_ended.connect(self._turn_to_outcome)
+        self.free_values.objected.connect(self._note_objection)
         self.document.changed.connect(self.refresh_at_rest)
-        self.document.opened.connect(self._turn_to_likeliest)
-        self._turn_to_likeliest()
+        self.document.opened.connect(self._begin_anew)
+        self._begin_anew()
 
     @staticmethod
     def applies(scenario: Scenario) -> bool:
@@ -66,7 +67,15 @@ class FitPanel(Panel):
         for other, tab in self._tabs.items():
             tab.setChecked(other is page)
 
-    def _turn_to_likeliest(self) -> None:
+    def _turn_to_outcome(self) -> None:
+        self._turn_to(self.free_values if self._fitter.objection else self.page)
+
+    def _note_objection(self, message: str) -> None:
+        self._fitter.objection = message
+
+    def _begin_anew(self) -> None:
+        self.free_values.forget()
+        self.refresh()
         self._turn_to(self.page if self.document.scenario.fit else self.free_values)
 
 

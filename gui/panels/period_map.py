@@ -51,8 +51,8 @@ class PeriodMapPanel(PlanePanel):
         self._caption.setToolTip(
             "The time between iterates. μ are the multipliers of a fixed point."
         )
-        self.add_control(self._slider)
-        self.add_control(self._caption)
+        self._caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("T = 0.0888"))
+        self.controls.add(self._caption, self._slider, stretches=True)
         self.follow(self._live)
         self.document.changed.connect(self._ask)
         self.follow_portrait()

@@ -100,8 +100,9 @@ class Legend(pg.GraphicsWidget):
         for sample, text, x, row in entries:
             middle = (row + 0.5) * line + 0.5
             swatch = QRectF(x, middle - 5.5 * scale, _SAMPLE * scale, 11 * scale)
-            paint_marks(painter, PlotArea(swatch, (0, 1), (0, 1)), [sample])
-            text.draw(painter, swatch.right() + 4 * scale, middle - text.height / 2)
+            if _indent(sample):
+                paint_marks(painter, PlotArea(swatch, (0, 1), (0, 1)), [sample])
+            text.draw(painter, x + _indent(sample), middle - text.height / 2)
         if hidden:
             text = _more(hidden)
             top = self.height() - (line + text.height) / 2 + 1
@@ -113,12 +114,17 @@ def _flowed(samples: Iterable[Mark], width: float, size: float) -> list[_Entry]:
     x, row = _MARGIN * look.scale, 0
     for sample in samples:
         text = Text(sample.label, size)
-        length = (_SAMPLE + 4) * look.scale + text.width
+        length = _indent(sample) + text.width
         if entries and x + length > width:
             x, row = _MARGIN * look.scale, row + 1
         entries.append(_Entry(sample, text, x, row))
         x += length + _GAP * look.scale
     return entries
+
+
+def _indent(sample: Mark) -> float:
+    """A mark in the paper's own ink stands for words alone."""
+    return (_SAMPLE + 4) * look.scale * (sample.ink != "paper")
 
 
 def _more(count: int) -> Text:

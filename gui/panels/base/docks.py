@@ -98,6 +98,9 @@ class Docks(QSplitter):
         elif panel:
             self.current, self.enlarged = panel, None if self.enlarged else panel
             self.text.unfold(panel.name)
+            focused = QApplication.focusWidget()
+            if focused and any(other.isAncestorOf(focused) for other in self._panels.values()):
+                panel.surface.setFocus()  # or a hidden panel would pass the keys to a slider
             self._show()
 
     def bring_forward(self, name: str, instead_of: str = "") -> None:
@@ -154,6 +157,8 @@ class Docks(QSplitter):
                 panel.setGeometry(place)
             self.enlarged = None
             self._show()
+            if floating:
+                panel.activateWindow()
 
     def lend_tiles(self) -> Tiles:
         """To the presentation, with the plots that were floating."""

@@ -39,6 +39,7 @@ class PlotPanel(Panel):
         self.document.changed.connect(self._forget_pointer)
         self.results.simulation.updated.connect(self._forget_pointer)
         self.canvas.zoomed.connect(self._forget_pointer)
+        self.canvas.reshaped.connect(self._forget_pointer)
         self.results.started.connect(self.refresh)
         self.canvas.zoomed.connect(self.refresh)
         self.canvas.pointed.connect(self._note_pointer)
@@ -63,6 +64,10 @@ class PlotPanel(Panel):
         if self.in_view:
             self.canvas.follow_look()
         super().refresh()
+
+    def set_in_view(self, in_view: bool) -> None:
+        self._forget_pointer()
+        super().set_in_view(in_view)
 
     def configure(self, **settings: Any) -> None:
         self.canvas.free_legend()

@@ -257,3 +257,11 @@ async def test_a_presentation_looks_the_same_on_a_screen_with_more_pixels(window
         await command(window, "present")
     assert sizes[1] == pytest.approx([2 * size for size in sizes[0]], rel=0.1)
     assert sizes[1][0] > 2160 / 40 and look.scale == 1
+
+
+@in_window("sarma-1-1")
+async def test_a_value_set_while_presenting_keeps_its_digits_in_the_form(window):
+    await command(window, "present")
+    window.document.set_values({"a12": 0.002386})
+    await command(window, "present")
+    assert window.form.fields["a12"].box.text() == "0.002386"

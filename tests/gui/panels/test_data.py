@@ -98,6 +98,9 @@ async def test_simulated_counts_bounds_and_a_fit_that_fails(window):
         press(box, Qt.Key.Key_Return)
     assert panel.settings["free"] == "a1=2:,a11,a12,a2,a21,N1,N2"
     assert "from a lower to a higher" in form.error_label.message
+    panel.fit_button.click()
+    assert not panel.fitter.progress and form.isVisible() and document.scenario.fit is None
+    enter(form.rows["a1"].high, "")
 
     few = Data((Experiment("<b>", np.arange(2.0), {"N1": np.ones(2)}),))
     document.edit(lambda scenario: replace(scenario, data=few))

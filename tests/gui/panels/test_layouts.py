@@ -196,3 +196,11 @@ async def test_the_settings_of_the_released_window_do_no_harm(window):
     other.close()
     await dispose(other)
     assert shown == ["trajectory", "outcome-map"] and settings().value("layout") == released
+
+
+@in_window("sarma-1-1")
+async def test_enlarging_another_plot_does_not_hand_the_keys_to_a_slider(window):
+    window.docks.focus("phase")
+    await until(window.panels["phase"].surface.hasFocus)
+    window.docks.toggle_enlarged(window.panels["trajectory"])
+    assert QApplication.focusWidget() is window.panels["trajectory"].surface
