@@ -26,6 +26,8 @@ _ATTRACTORS = {
     Motion.TORUS: ("Torus", 0.5),
     Motion.CHAOS: ("Chaotic attractor", 0.5),
 }
+_STILL = 1e-4
+"""A periodic state that swings by less than this share of its size is drawn as a point."""
 _SHAPES: dict[StabilityWord, Shape] = {
     "stable": "filled",
     "saddle": "half",
@@ -60,7 +62,7 @@ def limit_set_marks(portrait: Portrait, plane: Plane) -> list[Mark]:
             marks.append(Curve(x, y, ink="cycle", label=label, weight=weight))
     for point in findings.fixed_points:
         path = portrait.cycles[point][:, pair] if portrait.cycles else point.values[None, pair]
-        if not np.ptp(path, axis=0).any():
+        if (np.ptp(path, axis=0) <= _STILL * np.abs(path).max(axis=0)).all():
             marks.append(_dot(point, *path[0]))
         elif point.stability != "stable":
             marks.append(_unstable_cycle(path))

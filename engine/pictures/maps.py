@@ -181,7 +181,8 @@ def _borders(source: OutcomeMap) -> list[Mark]:
             share = 0.9 * (k + 1) / (len(borders) + 1)
             spot = points[np.argsort(points[:, 0])[int(len(points) * share)]]
             text = f"<b>{rich_text(border.label)}</b>"
-            marks.append(Note(*spot, text=text, anchor=(k % 2, k % 2)))
+            falls = np.prod(points[-1] - points[0]) < 0  # the label stands clear of either slope
+            marks.append(Note(*spot, text=text, anchor=(k % 2, (k + int(falls)) % 2)))
     return marks
 
 

@@ -3,8 +3,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+from engine.files.catalogue import example
 from engine.model.editing import blank, with_equations
 from engine.model.titles import with_subscripts
+from engine.pictures.fixed_points import limit_set_marks
 from engine.pictures.marks import Area, Bands, Curve
 from engine.pictures.nutrients import nutrients_from_equations
 from engine.pictures.phase_plane import Plane, field_marks
@@ -127,3 +129,9 @@ def test_a_seasonal_feed_is_drawn_at_its_mean():
     scenario = built("seasonal-chemostat", S0=120)
     (nutrient,) = nutrients_from_equations(scenario, finish(lambda stop: portray(scenario, stop)))
     assert nutrient.supply == pytest.approx(120, rel=1e-5)
+
+
+def test_periodic_states_that_do_not_swing_are_dots():
+    scenario = example("cushing-bifurcation")
+    marks = limit_set_marks(finish(partial(portray, scenario)), Plane(0, 1))
+    assert sorted(mark.label for mark in marks) == ["Saddle", "Saddle", "Stable", "Unstable"]
