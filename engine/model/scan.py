@@ -93,8 +93,8 @@ class Scan:
         return replace(wide, high=high)
 
     def with_log(self, log: bool) -> Scan:
-        high = self.high if self.high > 0 or not log else 1.0
-        low = self.low if self.low > 0 or not log else 10.0 ** math.floor(math.log10(high) - 2)
+        high = self.high if self.high > 1e-290 or not log else 1.0
+        low = self.low if self.low > 1e-292 or not log else 10.0 ** math.floor(math.log10(high) - 2)
         return Scan(self.name, low, high, log)
 
 

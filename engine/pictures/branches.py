@@ -73,6 +73,7 @@ class DiagramPicture:
         periods = (branch.extents.periods for branch in self._branches)
         return extent(*(np.minimum(p, _LONGEST_PERIOD * np.quantile(p, 0.25)) for p in periods))
 
+    @np.errstate(all="ignore")
     def start_near(self, x: float, y: float, reach: tuple[float, float]) -> dict[str, float]:
         """The values that put an orbit on what is drawn within reach of a point, if anything is."""
         diagram, best, values = self.diagram, 1.0, {}

@@ -64,9 +64,8 @@ def intercept_handles(lines: Isoclines, plane: Plane, view: tuple[Range, Range])
                 where = min(lines.b[i] / lines.a[i, state], view[axis][1])
             moved = partial(_move_intercept, lines, i, state, axis)
             hint = f"Drag to move the isocline of species {i + 1}"
-            handles.append(
-                Handle(*np.eye(2)[axis] * where, ink=f"species {i}", moved=moved, hint=hint)
-            )
+            x, y = (0.0, where) if axis else (where, 0.0)
+            handles.append(Handle(x, y, ink=f"species {i}", moved=moved, hint=hint))
     return handles
 
 

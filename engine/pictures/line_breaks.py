@@ -7,7 +7,7 @@ _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.")
 _OPENING = {"{", "(", r"\left", r"\begin", r"\lfloor"}
 _CLOSING = {"}", ")", r"\right", r"\end", r"\rfloor"}
 _BREAK = re.compile(r" [+-] |(?<=,) \\quad ")
-_FACTOR = re.compile(r"(?<!\\text\{if \}) \\, ")
+_FACTOR = re.compile(r"(?<! \}) \\, (?!\\text\{ )")  # not beside a word, such as "and"
 _CASES = re.compile(r"(.*=) \\begin\{cases\}((?:(?!\\begin).)*)\\end\{cases\}")
 _INDENT = r"\quad {} "
 """The braces give a sign that follows the spacing of an operator."""

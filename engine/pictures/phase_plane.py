@@ -126,6 +126,7 @@ class Plane:
         return {states[i].name: max(value, states[i].lowest) for i, value in point.items()}
 
 
+@np.errstate(over="ignore")
 def _calm_the_end(t: Floats, points: Floats) -> None:
     """Where a state has come to rest on a threshold, the slopes of the steps are only noise."""
     x = points[:, 0]

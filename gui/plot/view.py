@@ -55,7 +55,7 @@ class View(pg.ViewBox):
     @property
     def ranges(self) -> tuple[Range, Range]:
         x, y = self.viewRange()
-        return (x[0], x[1]), (y[0], y[1])
+        return _widened(*x), _widened(*y)
 
     def show_marks(self, marks: Sequence[Mark]) -> None:
         if not self._document.dragging and _is_marker(marks):
@@ -190,6 +190,11 @@ class View(pg.ViewBox):
             if distances.min() < _GRAB_DISTANCE * look.scale
             else None
         )
+
+
+def _widened(low: float, high: float) -> Range:
+    """pyqtgraph lets a range of negative numbers shrink to nothing."""
+    return low, max(high, low + 1e-15 * abs(low))
 
 
 def _is_marker(marks: Sequence[Mark]) -> bool:

@@ -10,8 +10,9 @@ from engine.files.catalogue import open_source
 from engine.model.scan import Scan
 from engine.pictures.markers import marker
 from engine.pictures.marks import Area, Note
-from gui.app.application import run
+from gui.app.application import application, run
 from gui.document.document import Document
+from gui.plot.area import PlotArea
 from gui.plot.canvas import Canvas
 
 
@@ -55,3 +56,13 @@ def test_a_dragged_marker_repaints_little_and_leaves_no_trail(ranges):
         assert before == after
 
     run(drive())
+
+
+def test_a_range_that_is_too_narrow_for_its_numbers_can_still_be_painted():
+    application()
+    canvas = Canvas(Document(open_source("lotka-volterra")))
+    view = canvas.arrange([1])[0].view
+    for span in ((0, 1e-300), (-300, -300)):
+        view.setRange(xRange=span, padding=0)
+    assert np.isfinite(PlotArea(view.rect(), *view.ranges).across)
+    assert np.ptp(Scan("a1", 0, 1e-300).with_log(True).span) >= 2
