@@ -264,6 +264,7 @@ class _Reader:
             (len(group) > 1 or not closed) and not falls(sparse) and not self._is_symmetric(group)
         )
 
+    @np.errstate(invalid="ignore")  # a rate may be infinite, as with a division by 0
     def _is_symmetric(self, group: Group) -> bool:
         """Apart from any supply, the equations are the same for -x as for x, but not for 2 x."""
 
