@@ -14,7 +14,18 @@ from engine.model.definition import Model
 from engine.model.scan import Scan, chosen_scans, parameter_names
 from engine.model.scenario import Scenario
 from engine.model.titles import state_title
-from engine.pictures.marks import Area, Chart, Curve, Dots, Mark, Note, Specks, extent, state_ink
+from engine.pictures.marks import (
+    Area,
+    Chart,
+    Curve,
+    Dots,
+    Mark,
+    Note,
+    Specks,
+    extent,
+    legend_words,
+    state_ink,
+)
 from engine.pictures.outcomes import distinct_inks, outcome_ink
 from engine.pictures.time_series import time_title
 from engine.verdict.shares import outcome_of
@@ -169,7 +180,7 @@ def _chart(
         data.time_unit
     )
     span = extent(seen.origins[e], seen.origins[e] + seen.spans[e], from_zero=False)
-    key = Dots([], [], ink="paper", label="<b>Simulated counts</b>")
+    key = legend_words("<b>Simulated counts</b>")
     low, high = y_range
     roomy = low, high + 0.1 * (high - low) * bool(name)
     return Chart(

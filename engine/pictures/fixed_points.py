@@ -11,7 +11,7 @@ from engine.analysis.fixed_points.listing import FixedPoint, StabilityWord
 from engine.analysis.outcome import Motion
 from engine.arrays import Floats, Numeric
 from engine.pictures.breaks import generations_of, leaps, parted
-from engine.pictures.marks import Curve, Dots, Mark, Note, Range, Shape, joined
+from engine.pictures.marks import Curve, Dots, Mark, Note, Range, Shape, joined, legend_words
 from engine.pictures.phase_plane import Plane, jump_curve
 from engine.verdict.explanation import multipliers
 
@@ -114,7 +114,7 @@ def fixed_point_marks(portrait: Portrait, plane: Plane, period: float) -> list[M
         if len(fixed_points) <= 6:
             text = f"{symbol} = {multipliers(point, period, most=2)}"
             marks.append(Note(x, y, text=text, ink="faint", anchor=(-0.05, 1.15), movable=True))
-    key = Dots([], [], ink="paper", label=f"{symbol}: multiplier")
+    key = legend_words(f"{symbol}: multiplier")
     return marks + [key] * any(isinstance(mark, Note) for mark in marks)
 
 

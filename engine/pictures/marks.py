@@ -152,3 +152,8 @@ def extent(*values: Numeric, from_zero: bool = True) -> Range:
     return (
         (low, low + 1) if from_zero else (low - 0.5 - 1e-3 * abs(low), high + 0.5 + 1e-3 * abs(low))
     )
+
+
+def legend_words(label: str) -> Mark:
+    """An entry of the legend that has no symbol, and nothing in the plot."""
+    return Dots([], [], ink="paper", label=label)

@@ -16,7 +16,7 @@ from engine.model.fit import fit_of
 from engine.model.numbers import show_number
 from engine.model.scenario import Scenario
 from engine.pictures.counts import comparison_rows, count_charts, residual_charts
-from engine.pictures.marks import Dots
+from engine.pictures.marks import legend_words
 from engine.verdict.shares import standing_fit
 from gui.document.results import LiveResult
 from gui.panels.base.panel import Services
@@ -142,7 +142,7 @@ class DataPanel(PlotPanel):
             else count_charts(found, band if is_current else None, experiments)
         )
         if self.stands_alone or look.presenting:  # there is no header, so the legend has it
-            charts[-1].marks.append(Dots([], [], ink="paper", label=_sum_text(found.objective)))
+            charts[-1].marks.append(legend_words(_sum_text(found.objective)))
         show_side_by_side(self.canvas, charts, seen.scale == "log" and not has_residuals)
         is_lost = np.isnan(found.objective)
         self.canvas.finish("At these values the model stops before the last count." * int(is_lost))

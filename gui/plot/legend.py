@@ -123,7 +123,7 @@ def _flowed(samples: Iterable[Mark], width: float, size: float) -> list[_Entry]:
 
 
 def _indent(sample: Mark) -> float:
-    """A mark in the paper's own ink stands for words alone."""
+    """None for `legend_words`, whose ink is the paper's own."""
     return (_SAMPLE + 4) * look.scale * (sample.ink != "paper")
 
 
